@@ -1,5 +1,5 @@
 import { DESCRIPTOR_BYTES } from '@canloom/codecs';
-import { FILTER_PAIR_BYTES } from '../controller/registers.js';
+import { FILTER_PAIR_BYTES } from '../terms/registers.js';
 
 /** How much a driver has room for. */
 export interface Capacity {

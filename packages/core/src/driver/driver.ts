@@ -1,6 +1,8 @@
-import { CAUSE_CODES } from '../controller/causes.js';
-import { busStateBit } from '../controller/error-counters.js';
-import { ALL_INTERRUPTS, Interrupt } from '../controller/interrupts.js';
+import { busStateBit } from '../chip/error-counters.js';
+import type { NodeEmitter } from '../events/node-emitter.js';
+import { CAUSE_CODES } from '../terms/causes.js';
+import type { ControllerConfig } from '../terms/controller-config.js';
+import { ALL_INTERRUPTS, Interrupt } from '../terms/interrupts.js';
 import {
   Control,
   descriptorAddress,
@@ -8,13 +10,12 @@ import {
   Register,
   USED_TYPE_MASK,
   UsedType,
-} from '../controller/registers.js';
-import type { NodeEmitter } from '../events/node-emitter.js';
-import { checkRates, type ControllerConfig } from './config.js';
+} from '../terms/registers.js';
+import { Status } from '../terms/status.js';
+import { checkRates } from './config.js';
 import type { Hardware } from './hardware.js';
 import { programFeatures, programReset, programTiming } from './program.js';
 import { RxPath } from './rx-path.js';
-import { Status } from './status.js';
 import { type PendingTransfer, TxPath } from './tx-path.js';
 
 export type DriverPhase = 'uninitialized' | 'stopped' | 'running';

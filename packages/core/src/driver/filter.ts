@@ -7,17 +7,11 @@ import {
   quote,
   STANDARD_ID_MASK,
 } from '@canloom/codecs';
+import type { Filter } from '../terms/calls.js';
 
 /** A frame must have each of these properties exactly when the filter has its flag. */
 export const FilterFlag = { Ide: 1, Rtr: 2, Fd: 4 } as const;
 const ALL_FLAGS = 7;
-
-/** Matches a frame whose id equals `id` in the bits of `mask`, and whose kind is that of `flags`. */
-export interface Filter {
-  readonly id: number;
-  readonly mask: number;
-  readonly flags: number;
-}
 
 /** Without `mask` the whole id counts. Without `flags` it takes classic 11-bit data frames. */
 export type FilterInit = Pick<Filter, 'id'> & Partial<Filter>;

@@ -1,4 +1,5 @@
 import { type BitTiming, computeBitTiming } from '@canloom/codecs';
+import type { ControllerConfig } from '../terms/controller-config.js';
 import {
   Control,
   FD_TIMING_OFFSET,
@@ -6,8 +7,7 @@ import {
   MEMORY_ADDRESS,
   Operational,
   Register,
-} from '../controller/registers.js';
-import type { ControllerConfig } from './config.js';
+} from '../terms/registers.js';
 import type { Hardware, RegisterAccess } from './hardware.js';
 
 /** What both of the vendor's drivers write; its scale is unknown. */

@@ -1,7 +1,8 @@
 import { DESCRIPTOR_BYTES, readRxFrame, readRxWords } from '@canloom/codecs';
-import { Control, FILTER_PAIR_BYTES, MEMORY_ADDRESS, Register } from '../controller/registers.js';
 import type { NodeEmitter } from '../events/node-emitter.js';
-import { type Filter, matchesFilter } from './filter.js';
+import type { Filter } from '../terms/calls.js';
+import { Control, FILTER_PAIR_BYTES, MEMORY_ADDRESS, Register } from '../terms/registers.js';
+import { matchesFilter } from './filter.js';
 import type { Hardware } from './hardware.js';
 import { ReceivedFrame, type RxHandler } from './received-frame.js';
 

@@ -1,16 +1,10 @@
 import { DESCRIPTOR_BYTES, type Frame, writeTxDescriptor } from '@canloom/codecs';
-import type { Cause } from '../controller/causes.js';
-import { MEMORY_ADDRESS, Register } from '../controller/registers.js';
-import type { CounterValue } from '../controller/timestamp-counter.js';
 import type { NodeEmitter } from '../events/node-emitter.js';
+import type { TxRequest } from '../terms/calls.js';
+import type { Cause } from '../terms/causes.js';
+import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
+import { type FinalTransferStatus, TransferStatus } from '../terms/status.js';
 import type { Hardware } from './hardware.js';
-import { type FinalTransferStatus, TransferStatus } from './status.js';
-
-export interface TxRequest {
-  readonly frame: Frame;
-  readonly highPriority: boolean;
-  readonly at: CounterValue | null;
-}
 
 /** How and when a frame completed. */
 export interface Completion {

@@ -1,5 +1,5 @@
 import { formatFrame, hex, printable } from '@canloom/codecs';
-import { interruptNames } from '../controller/interrupts.js';
+import { interruptNames } from '../terms/interrupts.js';
 import type { CanEvent, EventOfType } from './events.js';
 
 const word = (value: number): string => `0x${hex(value, 8)}`;

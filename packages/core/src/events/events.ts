@@ -1,13 +1,12 @@
 import type { Frame } from '@canloom/codecs';
-import type { Cause } from '../controller/causes.js';
-import type { BusState } from '../controller/error-counters.js';
-import type { InterruptName } from '../controller/interrupts.js';
-import type { RegisterName } from '../controller/registers.js';
-import type { CounterValue } from '../controller/timestamp-counter.js';
-import type { QueueName, UsedBuffer } from '../controller/used-buffers.js';
-import type { FinalTransferStatus, Status } from '../driver/status.js';
-import type { BusError, BusStatus, DropCause, TransportFailure } from '../network/transport.js';
-import type { CallArgs, CallName, CallResults } from '../node/call-types.js';
+import type { BusError, BusStatus, DropCause, TransportFailure } from '../contracts/transport.js';
+import type { QueueName, UsedBuffer } from '../terms/buffers.js';
+import type { BusState } from '../terms/bus-state.js';
+import type { CallArgs, CallName, CallResults, CounterValue } from '../terms/calls.js';
+import type { Cause } from '../terms/causes.js';
+import type { InterruptName } from '../terms/interrupts.js';
+import type { RegisterName } from '../terms/registers.js';
+import type { FinalTransferStatus, Status } from '../terms/status.js';
 
 interface EventOf<Type extends string> {
   /** The place in the one order of a network's events, from 0. */

@@ -1,11 +1,12 @@
 import type { Frame, RxWords } from '@canloom/codecs';
-import { type Cause, CAUSES } from '../controller/causes.js';
-import { interruptNames } from '../controller/interrupts.js';
-import { registerName } from '../controller/registers.js';
-import type { QueueName, UsedBuffer } from '../controller/used-buffers.js';
-import { type FinalTransferStatus, Status, TransferStatus } from '../driver/status.js';
-import type { BusFrame } from '../network/bus-frame.js';
+import type { BusFrame } from '../contracts/bus-frame.js';
+import type { QueueName, UsedBuffer } from '../terms/buffers.js';
+import { type Cause, CAUSES } from '../terms/causes.js';
+import { interruptNames } from '../terms/interrupts.js';
+import { registerName } from '../terms/registers.js';
+import { type FinalTransferStatus, Status, TransferStatus } from '../terms/status.js';
 import type { Audience } from './audience.js';
+import type { Counts } from './counts.js';
 import type { EventHub } from './event-hub.js';
 import { type CanEvent, EVENT_BITS, type EventBody } from './events.js';
 
@@ -21,18 +22,6 @@ const {
   transfer: TRANSFER,
   received: RECEIVED,
 } = EVENT_BITS;
-
-/** What has become of a node's frames. */
-export interface Counts {
-  /** Completed as `Done`. */
-  sent: number;
-  /** Given to a subscription or to `received$`. */
-  received: number;
-  /** Completed otherwise, or refused by `tx` for any reason but a lack of descriptors. */
-  failed: number;
-  /** Accepted by the filters and then lost, or dropped on the way to them. */
-  lost: number;
-}
 
 /**
  * Emits one node's events. Each takes a `seq`, but is built only if someone listens. Those of every

@@ -6,7 +6,7 @@ import type { FaultEvent, FrameEvent } from '../events/events.js';
 import type { Controller } from '../node/controller.js';
 import type { Fault, FaultContext } from './fault.js';
 import { type Criteria, Selection } from './selection.js';
-import type { Attempt, Disturbance, Wire } from './wire.js';
+import type { Attempt, Disturbance, Wire } from '../contracts/wire.js';
 
 /** The part of a network that one fault can reach. */
 export interface FaultSite {

@@ -3,7 +3,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Clock } from '../clock/clock.js';
 import type { FrameEvent } from '../events/events.js';
 import type { Controller } from '../node/controller.js';
-import type { Attempt, Disturbance, Wire } from './wire.js';
+import type { Attempt, Disturbance, Wire } from '../contracts/wire.js';
 
 /** A fault and when it strikes. The keys beyond these are the options of its kind. */
 export interface FaultConfig {

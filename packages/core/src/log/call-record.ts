@@ -1,6 +1,6 @@
 import { type ByteReader, type ByteWriter, invalidArgument, quote } from '@canloom/codecs';
 import { createFilter } from '../driver/filter.js';
-import { Status } from '../driver/status.js';
+import { Status } from '../terms/status.js';
 import type { CallEvent } from '../events/events.js';
 import { CALLS } from '../node/calls.js';
 import { checkObject } from './header.js';

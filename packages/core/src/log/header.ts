@@ -4,10 +4,7 @@ import { MAX_CAPACITY } from '../driver/buffer-layout.js';
 import { checkRates, DEFAULT_CONFIG, mergeConfig } from '../driver/config.js';
 import { checkBoolean, checkInteger } from '../node/arguments.js';
 import type { NodeSetup } from '../node/device.js';
-
-export const MAX_NODES = 1024;
-/** Names go into logs and terminals as they are, so they hold no space or control character. */
-export const NAME_PATTERN = /^(?!__proto__$)[^\s\p{C}]{1,64}$/u;
+import { MAX_NODES, NAME_PATTERN } from '../terms/names.js';
 
 export interface BusSetup {
   readonly name: string;

@@ -1,11 +1,11 @@
 import { type ByteReader, type ByteWriter, invalidArgument } from '@canloom/codecs';
-import { CAUSE_CODES, CAUSES } from '../controller/causes.js';
-import { BUS_STATES } from '../controller/error-counters.js';
-import { interruptNames } from '../controller/interrupts.js';
-import { registerName } from '../controller/registers.js';
 import { transferStatusOf } from '../driver/tx-path.js';
 import type { CanEvent, EventOfType, EventType, FaultEvent, LinkEvent } from '../events/events.js';
 import type { NodeSetup } from '../node/device.js';
+import { BUS_STATES } from '../terms/bus-state.js';
+import { CAUSE_CODES, CAUSES } from '../terms/causes.js';
+import { interruptNames } from '../terms/interrupts.js';
+import { registerName } from '../terms/registers.js';
 import { readCall, writeCall } from './call-record.js';
 
 /** How one type of event is stored. Fields that follow from others are left out. */

@@ -1,6 +1,6 @@
 import type { ClockHost, ClockKind } from '../clock/clock.js';
 import { NetworkClock } from '../clock/network-clock.js';
-import { LoopbackLink } from '../controller/loopback-link.js';
+import { LoopbackLink } from '../chip/loopback-link.js';
 import { EventHub } from '../events/event-hub.js';
 import type { Report } from '../events/guarded-observable.js';
 import { ArmedFault } from '../faults/armed-fault.js';
@@ -13,7 +13,7 @@ import { Controller } from '../node/controller.js';
 import { Device, type NodeSetup } from '../node/device.js';
 import { SendQueue } from '../node/send-queue.js';
 import { Feeder, type Schedule } from './feeder.js';
-import type { Capabilities, Transport, TransportContext } from './transport.js';
+import type { Capabilities, Transport, TransportContext } from '../contracts/transport.js';
 
 export interface Bus extends BusSetup {
   readonly capabilities: Capabilities;

@@ -2,7 +2,7 @@ import type { Frame } from '@canloom/codecs';
 import { take } from 'rxjs';
 import type { Alarm } from '../clock/clock.js';
 import type { NetworkClock } from '../clock/network-clock.js';
-import { Status } from '../driver/status.js';
+import { Status } from '../terms/status.js';
 import { CALLS } from '../node/calls.js';
 import type { Device } from '../node/device.js';
 import type { SendQueue } from '../node/send-queue.js';

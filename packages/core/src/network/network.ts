@@ -7,11 +7,11 @@ import {
 } from '@canloom/codecs';
 import { filter, type Observable } from 'rxjs';
 import type { Clock } from '../clock/clock.js';
-import type { BusState } from '../controller/error-counters.js';
+import type { Counts } from '../events/counts.js';
 import type { CanEvent, FrameEvent, LinkEvent } from '../events/events.js';
-import type { Counts } from '../events/node-emitter.js';
 import type { Fault, FaultConfig } from '../faults/fault.js';
 import type { Controller } from '../node/controller.js';
+import type { BusState } from '../terms/bus-state.js';
 import type { Bus, Engine } from './engine.js';
 
 export interface NodeSummary extends Readonly<Counts> {

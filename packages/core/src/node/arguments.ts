@@ -1,7 +1,7 @@
 import { hex, invalidArgument, isIntegerUpTo, quote } from '@canloom/codecs';
-import { ALL_INTERRUPTS } from '../controller/interrupts.js';
-import { REGISTER_SPACE_BYTES } from '../controller/registers.js';
-import type { CounterValue } from '../controller/timestamp-counter.js';
+import type { CounterValue } from '../terms/calls.js';
+import { ALL_INTERRUPTS } from '../terms/interrupts.js';
+import { REGISTER_SPACE_BYTES } from '../terms/registers.js';
 
 const WORD = 2 ** 32;
 

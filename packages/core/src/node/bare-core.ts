@@ -1,9 +1,9 @@
 import { CanloomError, hexToBytes, invalidArgument, quote } from '@canloom/codecs';
-import type { InterruptLine } from '../controller/interrupt-unit.js';
-import { MEMORY_ADDRESS } from '../controller/registers.js';
-import { Status } from '../driver/status.js';
+import type { InterruptLine } from '../chip/interrupt-unit.js';
+import { MEMORY_ADDRESS } from '../terms/registers.js';
+import { Status } from '../terms/status.js';
 import { checkHandler } from './arguments.js';
-import type { CallName } from './call-types.js';
+import type { CallName } from '../terms/calls.js';
 import { type CallDefinition, type CallResult, CALLS, type RawArgs } from './calls.js';
 import type { Device } from './device.js';
 

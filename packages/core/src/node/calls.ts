@@ -9,14 +9,15 @@ import {
   parseFrame,
   quote,
 } from '@canloom/codecs';
-import { ALL_INTERRUPTS } from '../controller/interrupts.js';
-import { MEMORY_ADDRESS, Register } from '../controller/registers.js';
 import { mergeConfig } from '../driver/config.js';
 import type { SampleHandler } from '../driver/driver.js';
 import { createFilter } from '../driver/filter.js';
 import type { RxHandler } from '../driver/received-frame.js';
-import { Status } from '../driver/status.js';
-import type { CompletionHandler, TxRequest } from '../driver/tx-path.js';
+import type { CompletionHandler } from '../driver/tx-path.js';
+import type { CallArgs, CallName, CallResults, TxRequest } from '../terms/calls.js';
+import { ALL_INTERRUPTS } from '../terms/interrupts.js';
+import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
+import { Status } from '../terms/status.js';
 import {
   checkBoolean,
   checkCounterValue,
@@ -26,7 +27,6 @@ import {
   checkRegisterOffset,
   checkWord,
 } from './arguments.js';
-import type { CallArgs, CallName, CallResults } from './call-types.js';
 import type { Device } from './device.js';
 
 /** Unchecked arguments, from a caller or from a log. */

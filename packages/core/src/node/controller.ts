@@ -1,13 +1,9 @@
 import type { FrameInit } from '@canloom/codecs';
 import type { Observable } from 'rxjs';
 import type { Clock } from '../clock/clock.js';
-import type { BusState } from '../controller/error-counters.js';
-import type { CounterValue } from '../controller/timestamp-counter.js';
-import type { ControllerConfig, ControllerConfigInit } from '../driver/config.js';
 import type { SampleHandler } from '../driver/driver.js';
 import type { FilterInit } from '../driver/filter.js';
 import type { ReceivedFrame, RxHandler } from '../driver/received-frame.js';
-import { Status } from '../driver/status.js';
 import type { Completion, CompletionHandler } from '../driver/tx-path.js';
 import type {
   BusErrorEvent,
@@ -20,12 +16,15 @@ import type {
   RegisterWriteEvent,
   TransferEvent,
 } from '../events/events.js';
-import { liveState } from '../state/live-state.js';
 import type { ControllerState } from '../state/state.js';
+import type { BusState } from '../terms/bus-state.js';
+import type { CallResults, CounterValue } from '../terms/calls.js';
+import type { ControllerConfig, ControllerConfigInit } from '../terms/controller-config.js';
+import { Status } from '../terms/status.js';
 import { BareCore } from './bare-core.js';
-import type { CallResults } from './call-types.js';
 import { CALLS } from './calls.js';
 import type { Device } from './device.js';
+import { liveState } from './live-state.js';
 import { createReceivedStream } from './received-stream.js';
 import type { SendQueue } from './send-queue.js';
 

@@ -1,19 +1,19 @@
 import { CanloomError, createFrame, Memory, messageOf } from '@canloom/codecs';
+import { CorePort, type Operation } from '../chip/core-port.js';
+import { ControllerCore } from '../chip/core.js';
+import { CoreParts } from '../chip/parts.js';
 import type { Alarm } from '../clock/clock.js';
-import { CorePort, type Operation } from '../controller/core-port.js';
-import { ControllerCore } from '../controller/core.js';
-import { CoreParts } from '../controller/parts.js';
-import { MEMORY_ADDRESS } from '../controller/registers.js';
 import { type Capacity, layOutBuffer } from '../driver/buffer-layout.js';
-import type { ControllerConfig } from '../driver/config.js';
 import { Driver } from '../driver/driver.js';
 import { Hardware } from '../driver/hardware.js';
-import { Status } from '../driver/status.js';
-import type { TxRequest } from '../driver/tx-path.js';
+import { isFailedTx } from '../events/counts.js';
 import type { EventHub } from '../events/event-hub.js';
 import { type CallEvent, EVENT_BITS } from '../events/events.js';
 import { NodeEmitter } from '../events/node-emitter.js';
-import type { CallArgs, CallName } from './call-types.js';
+import type { CallArgs, CallName, TxRequest } from '../terms/calls.js';
+import type { ControllerConfig } from '../terms/controller-config.js';
+import { MEMORY_ADDRESS } from '../terms/registers.js';
+import { Status } from '../terms/status.js';
 import type { CallDefinition, CallResult, RawArgs } from './calls.js';
 
 /** All that decides how a node answers its inputs. A log's header holds one for each node. */
@@ -152,11 +152,6 @@ export class Device implements Operation {
     // Set last, because handlers that ran just now may have made calls of their own.
     this.lastReason = reason;
   }
-}
-
-/** A full queue is not a failure: the caller is expected to try again. */
-export function isFailedTx(name: CallName, status: Status): boolean {
-  return status !== Status.Ok && name === 'tx' && status !== Status.NoResource;
 }
 
 /** A subscriber that writes to the event's data must not change the pending frame. */

@@ -1,5 +1,5 @@
 import { CanloomError, formatFrame, type Frame } from '@canloom/codecs';
-import type { Status, TransferStatus } from '../driver/status.js';
+import type { Status, TransferStatus } from '../terms/status.js';
 
 /** Why `send()` did not send. */
 export class SendError extends CanloomError {

@@ -1,8 +1,9 @@
 import { type Frame, messageOf } from '@canloom/codecs';
 import { Fifo } from '../collections/fifo.js';
-import { CAUSES } from '../controller/causes.js';
-import { Status } from '../driver/status.js';
-import type { Completion, CompletionHandler, TxRequest } from '../driver/tx-path.js';
+import type { Completion, CompletionHandler } from '../driver/tx-path.js';
+import type { TxRequest } from '../terms/calls.js';
+import { CAUSES } from '../terms/causes.js';
+import { Status } from '../terms/status.js';
 import { CALLS, checkTxRequest, type RawArgs } from './calls.js';
 import type { Device } from './device.js';
 import { RetryBrake } from './retry-brake.js';

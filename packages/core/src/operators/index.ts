@@ -1,5 +1,3 @@
-export { type IsoTpChannel, type IsoTpMessage, openIsoTp } from '../isotp/channel.js';
-export type { IsoTpOptions } from '../isotp/settings.js';
 export { busLoad, type LoadWindow } from './bus-load.js';
 export { byFilter } from './by-filter.js';
 export { byId } from './by-id.js';
@@ -16,6 +14,5 @@ export { checkOptionNames } from './parts/options.js';
 export type { Route } from './parts/routes.js';
 export { idKey, type StampedFrame } from './parts/stamped-frame.js';
 export { type MessageTiming, periodAndJitter } from './period-and-jitter.js';
-export { type IsoTpResult, reassembleIsoTp } from './reassemble-iso-tp.js';
 export { request } from './request.js';
 export { sendPeriodically } from './send-periodically.js';

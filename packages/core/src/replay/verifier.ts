@@ -1,13 +1,13 @@
 import type { Frame } from '@canloom/codecs';
 import { Fifo } from '../collections/fifo.js';
-import { Operational, Register } from '../controller/registers.js';
-import type { TxEntry } from '../controller/transmitter.js';
+import { Operational, Register } from '../terms/registers.js';
+import type { TxEntry } from '../chip/transmitter.js';
 import { EventHub } from '../events/event-hub.js';
 import type { CallEvent, CanEvent, FrameEvent } from '../events/events.js';
 import type { LogHeader } from '../log/header.js';
-import { BusFrame } from '../network/bus-frame.js';
-import type { LinkSettings } from '../network/transport.js';
-import type { CallName } from '../node/call-types.js';
+import { BusFrame } from '../contracts/bus-frame.js';
+import type { LinkSettings } from '../contracts/transport.js';
+import type { CallName } from '../terms/calls.js';
 import { type CallDefinition, CALLS } from '../node/calls.js';
 import { Device } from '../node/device.js';
 import { LogTime } from './log-time.js';

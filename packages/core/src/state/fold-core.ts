@@ -1,15 +1,16 @@
-import { CAUSE_CODES } from '../controller/causes.js';
-import { busStateBit, packCounters } from '../controller/error-counters.js';
-import { Interrupt } from '../controller/interrupts.js';
+import { busStateBit, packCounters } from '../chip/error-counters.js';
+import { RegisterFile } from '../chip/register-file.js';
+import { packUsedBuffer } from '../chip/used-buffers.js';
+import type { CanEvent, RegisterWriteEvent } from '../events/events.js';
+import type { QueueName } from '../terms/buffers.js';
+import { CAUSE_CODES } from '../terms/causes.js';
+import { Interrupt } from '../terms/interrupts.js';
 import {
   Control,
   descriptorAddress,
   isWritable,
   MAX_HELD_DESCRIPTORS,
-  RegisterFile,
-} from '../controller/registers.js';
-import { packUsedBuffer, type QueueName } from '../controller/used-buffers.js';
-import type { CanEvent, RegisterWriteEvent } from '../events/events.js';
+} from '../terms/registers.js';
 import { type ControllerState, mapRegisters, type Queues } from './state.js';
 
 /** Far more than a controller holds of anything. */

@@ -1,8 +1,7 @@
-import { Status, TransferStatus } from '../driver/status.js';
+import { type Counts, isFailedTx } from '../events/counts.js';
 import type { CallEvent, CanEvent } from '../events/events.js';
 import { deepFreeze } from '../events/freeze.js';
-import type { Counts } from '../events/node-emitter.js';
-import { isFailedTx } from '../node/device.js';
+import { Status, TransferStatus } from '../terms/status.js';
 import { appended, derive, EMPTY_QUEUES, foldCore, RESET_REGISTERS } from './fold-core.js';
 import type { ControllerState, NetworkState } from './state.js';
 

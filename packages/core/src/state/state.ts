@@ -1,10 +1,9 @@
-import type { BusState } from '../controller/error-counters.js';
-import { Register, type RegisterName } from '../controller/registers.js';
-import type { QueueName, UsedBuffer } from '../controller/used-buffers.js';
 import type { DriverPhase } from '../driver/driver.js';
-import type { Filter } from '../driver/filter.js';
-import type { TxRequest } from '../driver/tx-path.js';
-import type { Counts } from '../events/node-emitter.js';
+import type { Counts } from '../events/counts.js';
+import type { QueueName, UsedBuffer } from '../terms/buffers.js';
+import type { BusState } from '../terms/bus-state.js';
+import type { Filter, TxRequest } from '../terms/calls.js';
+import { Register, type RegisterName } from '../terms/registers.js';
 
 /** All but the timestamp counter, which moves without events. */
 export type StateRegister = Exclude<RegisterName, 'TIMESTAMP_LOW' | 'TIMESTAMP_HIGH'>;

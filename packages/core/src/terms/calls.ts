@@ -1,6 +1,5 @@
-import type { ControllerConfig } from '../driver/config.js';
-import type { Filter } from '../driver/filter.js';
-import type { TxRequest } from '../driver/tx-path.js';
+import type { Frame } from '@canloom/codecs';
+import type { ControllerConfig } from './controller-config.js';
 
 type None = Readonly<Record<string, never>>;
 interface Mask {
@@ -50,3 +49,22 @@ export interface CallResults {
 }
 
 export type CallName = keyof CallArgs;
+
+/** A value of the 64-bit timestamp counter. */
+export interface CounterValue {
+  readonly low: number;
+  readonly high: number;
+}
+
+export interface TxRequest {
+  readonly frame: Frame;
+  readonly highPriority: boolean;
+  readonly at: CounterValue | null;
+}
+
+/** Matches a frame whose id equals `id` in the bits of `mask`, and whose kind is that of `flags`. */
+export interface Filter {
+  readonly id: number;
+  readonly mask: number;
+  readonly flags: number;
+}

@@ -1,12 +1,7 @@
-import { RESET_RESOLUTION_NS } from './registers.js';
+import type { CounterValue } from '../terms/calls.js';
+import { RESET_RESOLUTION_NS } from '../terms/registers.js';
 
 const WORD = 2 ** 32;
-
-/** A value of the 64-bit timestamp counter. */
-export interface CounterValue {
-  readonly low: number;
-  readonly high: number;
-}
 
 /** The 64-bit counter, as a preset plus the ticks since. Exact in all bits, without BigInt. */
 export class TimestampCounter {

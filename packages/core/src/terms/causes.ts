@@ -1,4 +1,4 @@
-import { Status } from '../driver/status.js';
+import { Status } from './status.js';
 
 /**
  * Why a frame was given up or lost. A cause's place in this table, from 1, is its code in the

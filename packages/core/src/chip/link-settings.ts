@@ -1,13 +1,7 @@
 import { CYCLE_NS, type FdFormat } from '@canloom/codecs';
-import type { LinkSettings, PhaseTiming } from '../network/transport.js';
-import {
-  Control,
-  FD_TIMING_OFFSET,
-  Features,
-  Operational,
-  Register,
-  type RegisterFile,
-} from './registers.js';
+import type { LinkSettings, PhaseTiming } from '../contracts/transport.js';
+import { Control, FD_TIMING_OFFSET, Features, Operational, Register } from '../terms/registers.js';
+import type { RegisterFile } from './register-file.js';
 
 /** What the registers say about the wire; undefined if their nominal timing makes no bit. */
 export function readLinkSettings(registers: RegisterFile, fd: boolean): LinkSettings | undefined {

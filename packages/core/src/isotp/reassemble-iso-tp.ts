@@ -9,10 +9,10 @@ import {
 } from '@canloom/codecs';
 import type { OperatorFunction } from 'rxjs';
 import type { Clock } from '../clock/clock.js';
-import { checkLimits, type Limits } from '../isotp/settings.js';
-import { checkOptionNames } from './parts/options.js';
-import { channelOf, messageKey, type StampedFrame } from './parts/stamped-frame.js';
-import { type Watcher, watchTime } from './parts/watch-time.js';
+import { checkLimits, type Limits } from './settings.js';
+import { checkOptionNames } from '../operators/parts/options.js';
+import { channelOf, messageKey, type StampedFrame } from '../operators/parts/stamped-frame.js';
+import { type Watcher, watchTime } from '../operators/parts/watch-time.js';
 
 const MAX_OPEN_TRANSFERS = 256;
 

@@ -1,9 +1,9 @@
 import { createFrame } from '@canloom/codecs';
-import type { TxEntry } from '../controller/transmitter.js';
-import { TransferStatus } from '../driver/status.js';
+import type { TxEntry } from '../chip/transmitter.js';
+import { TransferStatus } from '../terms/status.js';
 import { deepFreeze } from '../events/freeze.js';
-import type { Device } from '../node/device.js';
-import { type ControllerState, mapRegisters } from './state.js';
+import type { Device } from './device.js';
+import { type ControllerState, mapRegisters } from '../state/state.js';
 
 /** Read from the running core and driver, and so independent of the fold that it must equal. */
 export function liveState({ core, driver, events }: Device): ControllerState {

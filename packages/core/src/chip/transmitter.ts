@@ -1,10 +1,10 @@
 import { DESCRIPTOR_BYTES, type Frame, readTxDescriptor } from '@canloom/codecs';
-import type { Cause } from './causes.js';
-import { Interrupt } from './interrupts.js';
+import type { CounterValue } from '../terms/calls.js';
+import type { Cause } from '../terms/causes.js';
+import { Interrupt } from '../terms/interrupts.js';
+import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
 import { watchdogLimitNs } from './link-settings.js';
 import type { CoreParts } from './parts.js';
-import { MEMORY_ADDRESS, Register } from './registers.js';
-import type { CounterValue } from './timestamp-counter.js';
 
 export type Priority = 'high' | 'low';
 

@@ -1,8 +1,9 @@
 import type { FdFormat, Frame } from '@canloom/codecs';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Alarm, Clock } from '../clock/clock.js';
-import type { BusState } from '../controller/error-counters.js';
-import type { Wire } from '../faults/wire.js';
+import type { BusState } from '../terms/bus-state.js';
 import type { BusFrame } from './bus-frame.js';
+import type { Wire } from './wire.js';
 
 /** Carries frames for the nodes of one bus. */
 export interface Transport {
@@ -140,4 +141,16 @@ export interface Port {
   overload(): void;
   /** After bus-off, the node has seen 128 times 11 recessive bits. */
   recovered(): void;
+}
+
+/** A transport that a plugin adds. */
+export interface TransportKind<Options = unknown> {
+  /**
+   * A schema (zod, or any Standard Schema) for what follows the name: `name:ADDRESS?key=value` gives
+   * `{ address, key }`, all text. Without a schema the transport takes neither.
+   */
+  readonly options?: StandardSchemaV1<unknown, Options>;
+  /** It needs nothing but the network's clock, so it can run on the virtual one. */
+  readonly virtualTime?: boolean;
+  open(options: Options, context: TransportContext): Transport | Promise<Transport>;
 }

@@ -1,7 +1,8 @@
 import { type Memory, mend, protect } from '@canloom/codecs';
+import { Interrupt } from '../terms/interrupts.js';
+import { Control, MEMORY_ADDRESS, Register } from '../terms/registers.js';
 import type { InterruptUnit } from './interrupt-unit.js';
-import { Interrupt } from './interrupts.js';
-import { Control, MEMORY_ADDRESS, Register, type RegisterFile } from './registers.js';
+import type { RegisterFile } from './register-file.js';
 
 /** The base register of the memory that the core reads, or writes. Its ECC register comes next. */
 export type Region = typeof Register.R_BASE_ADDR | typeof Register.W_BASE_ADDR;

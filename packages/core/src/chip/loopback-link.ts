@@ -1,8 +1,8 @@
 import { frameDurationNs, INTERMISSION_BITS } from '@canloom/codecs';
 import type { Alarm } from '../clock/clock.js';
 import type { EventHub } from '../events/event-hub.js';
-import { BusFrame } from '../network/bus-frame.js';
-import type { Link, LinkSettings, Port, Transmission } from '../network/transport.js';
+import { BusFrame } from '../contracts/bus-frame.js';
+import type { Link, LinkSettings, Port, Transmission } from '../contracts/transport.js';
 
 const RECOVERY_BITS = 128 * 11;
 

@@ -1,20 +1,10 @@
 import { Fifo } from '../collections/fifo.js';
 import type { NodeEmitter } from '../events/node-emitter.js';
-import type { Cause } from './causes.js';
+import type { QueueName, UsedBuffer } from '../terms/buffers.js';
+import type { Cause } from '../terms/causes.js';
+import { Interrupt } from '../terms/interrupts.js';
+import { UsedType } from '../terms/registers.js';
 import type { InterruptUnit } from './interrupt-unit.js';
-import { Interrupt } from './interrupts.js';
-import { UsedType } from './registers.js';
-
-/** Where a descriptor waits in the core. */
-export type QueueName = 'high' | 'low' | 'scheduled' | 'rxFree';
-
-/** A descriptor that the core is done with. */
-export interface UsedBuffer {
-  readonly address: number;
-  readonly outcome: 'sent' | 'received' | 'aborted';
-  /** Why it was aborted. */
-  readonly cause: Cause | null;
-}
 
 /** What USED_BUFS_PTR shows for the oldest entry; 0 for none. */
 export function packUsedBuffer(entry: UsedBuffer | undefined): number {

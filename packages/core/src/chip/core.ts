@@ -1,7 +1,7 @@
-import type { Link, LinkSettings } from '../network/transport.js';
-import { CAUSE_CODES } from './causes.js';
+import type { Link, LinkSettings } from '../contracts/transport.js';
+import { CAUSE_CODES } from '../terms/causes.js';
 import { busStateBit, packCounters } from './error-counters.js';
-import { Interrupt } from './interrupts.js';
+import { Interrupt } from '../terms/interrupts.js';
 import { readLinkSettings } from './link-settings.js';
 import type { CoreParts } from './parts.js';
 import { Receiver } from './receiver.js';
@@ -12,7 +12,7 @@ import {
   MAX_HELD_DESCRIPTORS,
   Operational,
   Register,
-} from './registers.js';
+} from '../terms/registers.js';
 import { type Priority, Transmitter } from './transmitter.js';
 import { packUsedBuffer } from './used-buffers.js';
 

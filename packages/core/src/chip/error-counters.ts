@@ -1,11 +1,8 @@
+import type { BusStatus } from '../contracts/transport.js';
 import type { NodeEmitter } from '../events/node-emitter.js';
-import type { BusStatus } from '../network/transport.js';
+import type { BusState } from '../terms/bus-state.js';
+import { Interrupt } from '../terms/interrupts.js';
 import type { InterruptUnit } from './interrupt-unit.js';
-import { Interrupt } from './interrupts.js';
-
-/** Fault confinement: passive above 127 on either counter, and off the bus above a TEC of 255. */
-export type BusState = 'error-active' | 'error-passive' | 'bus-off';
-export const BUS_STATES: readonly BusState[] = ['error-active', 'error-passive', 'bus-off'];
 
 const HIGHEST_ACTIVE = 127;
 const HIGHEST_ON_BUS = 255;

@@ -6,7 +6,7 @@ import {
   writeRxDescriptor,
 } from '@canloom/codecs';
 import { Fifo } from '../collections/fifo.js';
-import { Interrupt } from './interrupts.js';
+import { Interrupt } from '../terms/interrupts.js';
 import type { CoreParts } from './parts.js';
 import {
   Control,
@@ -14,7 +14,7 @@ import {
   MAX_FILTER_PAIRS,
   MEMORY_ADDRESS,
   Register,
-} from './registers.js';
+} from '../terms/registers.js';
 
 /** Acceptance filtering, and the way of an accepted frame into an RX descriptor. */
 export class Receiver {

@@ -3,7 +3,7 @@ import type { NodeEmitter } from '../events/node-emitter.js';
 import { Dma } from './dma.js';
 import { ErrorCounters } from './error-counters.js';
 import { InterruptUnit } from './interrupt-unit.js';
-import { RegisterFile } from './registers.js';
+import { RegisterFile } from './register-file.js';
 import { TimestampCounter } from './timestamp-counter.js';
 import { UsedBuffers } from './used-buffers.js';
 

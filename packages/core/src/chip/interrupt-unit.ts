@@ -1,6 +1,7 @@
 import type { NodeEmitter } from '../events/node-emitter.js';
-import { Interrupt } from './interrupts.js';
-import { Register, type RegisterFile } from './registers.js';
+import { Interrupt } from '../terms/interrupts.js';
+import { Register } from '../terms/registers.js';
+import type { RegisterFile } from './register-file.js';
 
 export type InterruptLine = 0 | 1;
 

@@ -1,28 +1,5 @@
 import type { CanloomError, LogEntry } from '@canloom/codecs';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { FaultKind } from '../faults/fault.js';
-import type { Transport, TransportContext } from './transport.js';
-
-/** Adds transports, log formats and kinds of fault to one network. The built-in ones come the same way. */
-export interface Plugin {
-  readonly name: string;
-  /** By the name that a config's `transport` starts with. */
-  readonly transports?: Readonly<Record<string, TransportKind>>;
-  readonly logFormats?: Readonly<Record<string, LogFormat>>;
-  readonly faults?: Readonly<Record<string, FaultKind>>;
-}
-
-/** A transport that a plugin adds. */
-export interface TransportKind<Options = unknown> {
-  /**
-   * A schema (zod, or any Standard Schema) for what follows the name: `name:ADDRESS?key=value` gives
-   * `{ address, key }`, all text. Without a schema the transport takes neither.
-   */
-  readonly options?: StandardSchemaV1<unknown, Options>;
-  /** It needs nothing but the network's clock, so it can run on the virtual one. */
-  readonly virtualTime?: boolean;
-  open(options: Options, context: TransportContext): Transport | Promise<Transport>;
-}
 
 /** What a log format is given to read. */
 export interface LogSource {

@@ -1,5 +1,4 @@
-import type { NodeEmitter } from '../events/node-emitter.js';
-import type { BusFrame } from '../network/bus-frame.js';
+import type { BusFrame } from '../contracts/bus-frame.js';
 import type {
   BusError,
   BusStatus,
@@ -7,10 +6,11 @@ import type {
   Port,
   Transmission,
   TransportFailure,
-} from '../network/transport.js';
+} from '../contracts/transport.js';
+import type { NodeEmitter } from '../events/node-emitter.js';
+import type { BusState } from '../terms/bus-state.js';
+import { Interrupt } from '../terms/interrupts.js';
 import type { ControllerCore } from './core.js';
-import type { BusState } from './error-counters.js';
-import { Interrupt } from './interrupts.js';
 import { TxEntry } from './transmitter.js';
 
 const LIVELOCK_LOSSES = 10_000;
