@@ -1,1 +1,3 @@
 export { SimulatedBus } from './simulated-bus.js';
+
+export { WIRE_FAULTS } from './wire-faults.js';

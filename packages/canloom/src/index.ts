@@ -1,31 +1,52 @@
 export {
   CanloomError,
   createFrame,
+  type Dbc,
+  type DbcMessage,
+  type DbcSignal,
+  type DecodedMessage,
+  type DecodeProblem,
   type Duration,
   type ErrorCode,
+  type ErrorEntry,
   formatFrame,
   type Frame,
+  type FrameEntry,
   type FrameInit,
   type LogEntry,
+  parseDbc,
   parseFrame,
   type RxHeader,
+  type SignalValue,
 } from '@canloom/codecs';
 export {
+  type Absence,
   type Alarm,
   type BareCore,
   BusFrame,
+  busLoad,
   type BusState,
+  byFilter,
+  byId,
   type CanEvent,
   type Capabilities,
+  changedPayloads,
   type Clock,
   type Completion,
   type Controller,
   type ControllerConfig,
   type ControllerConfigInit,
   type ControllerState,
+  decodeMessages,
+  decodeSignal,
+  type Delivery,
   driverBufferSize,
   type EventOfType,
   type EventType,
+  type Exchange,
+  ExchangeError,
+  explainFrame,
+  type Explanation,
   type Fault,
   type FaultConfig,
   type FaultContext,
@@ -33,23 +54,41 @@ export {
   type Filter,
   FilterFlag,
   type FilterInit,
+  formatEvent,
+  forward,
   initialState,
   Interrupt,
+  type IsoTpChannel,
+  type IsoTpMessage,
+  type IsoTpOptions,
+  type IsoTpResult,
   type Link,
   type LinkSettings,
+  type LoadWindow,
   type LogFormat,
   type LogHeader,
   type LogSource,
   type LogTarget,
+  type MessageTiming,
+  missingMessage,
   type Network,
   type NetworkState,
+  openIsoTp,
+  pairResponses,
+  periodAndJitter,
   type Plugin,
   type Port,
+  reassembleIsoTp,
   type ReceivedFrame,
   reduceState,
   Register,
+  request,
+  type Route,
   SendError,
   type SendOptions,
+  sendPeriodically,
+  type SignalSample,
+  type StampedFrame,
   Status,
   type Summary,
   TransferStatus,
@@ -61,17 +100,15 @@ export {
 } from '@canloom/core';
 export type { App, BusConfig, NetworkConfig, NodeConfig } from './config/config.js';
 export { loadConfig } from './config/load-config.js';
+export { loadDbc } from './dbc/load-dbc.js';
 export { convertLog } from './logs/convert-log.js';
+export { logFrames } from './logs/log-frames.js';
 export { readEvents, readLogHeader, readState } from './logs/read-events.js';
 export { readLog, type ReadLogOptions } from './logs/read-log.js';
 export { openNetwork } from './network/open-network.js';
+export { type LogStats, readStats } from './pipelines/read-stats.js';
 export { playEvents } from './replay/play-events.js';
 export { playbackConfig } from './replay/playback-config.js';
 export { type Rerun, rerunLog } from './replay/rerun-log.js';
 export { type Verification, verifyLog } from './replay/verify-log.js';
-export { type Explanation, explainFrame } from './text/explain-frame.js';
-export { formatEvent } from './text/format-event.js';
-export * from './dbc/index.js';
-export * from './logs/index.js';
-export * from './pipelines/index.js';
-export * from './serve/index.js';
+export { type NetworkServer, serveNetwork, type ServeOptions } from './serve/serve-network.js';

@@ -16,20 +16,6 @@ export { openFileSink, writeWhole } from './files/write.js';
 export { type RunBatch, watchedCanlog } from './formats/canlog.js';
 export { vcdFormat, type WaveformOptions } from './formats/vcd/vcd-format.js';
 export { BUILT_IN_PLUGINS } from './plugins.js';
-export {
-  callback,
-  converted,
-  duration,
-  flag,
-  integer,
-  list,
-  listKeysToo,
-  mustBe,
-  named,
-  oneOf,
-  section,
-  shorthand,
-  text,
-} from './schema-parts.js';
+export * from './released.js';
 export * from './nats/index.js';
 export * from './socketcand/index.js';

@@ -3,14 +3,14 @@ import { BINARY_FORMATS } from './formats/binary-formats.js';
 import { canlogFormat } from './formats/canlog.js';
 import { TEXT_FORMATS } from './formats/text-formats.js';
 import { vcdFormat } from './formats/vcd/vcd-format.js';
-import { memoryTransport } from './memory.js';
+import { memoryPlugin } from './memory.js';
 import { natsPlugin } from './nats/index.js';
 import { slcanTransport } from './slcan/slcan.js';
 import { socketcanTransport } from './socketcan/socketcan.js';
 import { socketcandPlugin } from './socketcand/index.js';
 
 export const BUILT_IN_PLUGINS: readonly Plugin[] = [
-  { name: 'memory', transports: { memory: memoryTransport } },
+  memoryPlugin,
   { name: 'socketcan', transports: { socketcan: socketcanTransport } },
   { name: 'slcan', transports: { slcan: slcanTransport } },
   socketcandPlugin,

@@ -1,8 +1,9 @@
 import { dirname, extname, resolve } from 'node:path';
 import { CanloomError, messageOf, printable } from '@canloom/codecs';
+import type { KeyPath, Locate } from '@canloom/core/config';
 import {
-  createTextDecoder,
   checkPath,
+  createTextDecoder,
   inputName,
   isNatsUrl,
   readChunks,
@@ -11,7 +12,7 @@ import {
 } from '@canloom/transports';
 import type { Document } from 'yaml';
 import { locateModule } from '../network/modules.js';
-import { checkConfig, type KeyPath, type Locate } from './check.js';
+import { checkConfig } from './check.js';
 import type { BusConfig, NetworkConfig, NodeConfig } from './config.js';
 
 const MAX_CONFIG_BYTES = 1024 * 1024;

@@ -1,6 +1,6 @@
 import { type Dbc, messageOf } from '@canloom/codecs';
+import { keyError, type KeyPath } from '@canloom/core/config';
 import { loadDbc } from '../dbc/load-dbc.js';
-import { keyError, type KeyPath } from './check.js';
 import type { CheckedConfig, CheckedDbc, CheckedSend } from './schema.js';
 
 /** Every node's `send` entries, with messages encoded to frames. Each DBC file is read once. */

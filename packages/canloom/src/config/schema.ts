@@ -6,14 +6,12 @@ import {
   OPERATING_MODES,
   type Plugin,
 } from '@canloom/core';
-import { z } from 'zod';
-import { frame } from './frame-schema.js';
-import type { App, NetworkConfig, TransportConfig } from './config.js';
 import {
   callback,
   converted,
   duration,
   flag,
+  frame,
   integer,
   list,
   mustBe,
@@ -22,7 +20,9 @@ import {
   section,
   shorthand,
   text,
-} from '@canloom/transports';
+} from '@canloom/core/config';
+import { z } from 'zod';
+import type { App, NetworkConfig, TransportConfig } from './config.js';
 
 const MAX_BUSES = 256;
 

@@ -10,8 +10,8 @@ import {
   printable,
   quote,
 } from '@canloom/codecs';
+import { printWarning } from '@canloom/core';
 import { createTextDecoder, inputName, readChunks } from '@canloom/transports';
-import { printWarning } from '../network/reporting.js';
 
 const MOST_WARNINGS_SHOWN = 10;
 

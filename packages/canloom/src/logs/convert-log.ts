@@ -1,5 +1,6 @@
 import { CanloomError, invalidArgument, type LogEntry, printable } from '@canloom/codecs';
-import type { LogFormat } from '@canloom/core';
+import { type LogFormat, printWarning } from '@canloom/core';
+import { checkOptions } from '@canloom/core/config';
 import {
   checkPath,
   gzipped,
@@ -11,8 +12,7 @@ import {
   type WaveformOptions,
   writeWhole,
 } from '@canloom/transports';
-import { checkOptions, Registry } from '../network/registry.js';
-import { printWarning } from '../network/reporting.js';
+import { Registry } from '../network/registry.js';
 import { copyEventLog, isEventLogCopy } from './copy-event-log.js';
 import { describeFormats, formatNameOf, GZIP_EXTENSION } from './find-format.js';
 import { readEntries, type ReadLogOptions } from './read-log.js';

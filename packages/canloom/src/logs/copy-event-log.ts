@@ -1,4 +1,5 @@
 import { CanloomError, invalidArgument, printable } from '@canloom/codecs';
+import { printWarning } from '@canloom/core';
 import {
   EventLogReader,
   gzipped,
@@ -9,7 +10,6 @@ import {
   writeWhole,
 } from '@canloom/transports';
 import type { Registry } from '../network/registry.js';
-import { printWarning } from '../network/reporting.js';
 import { formatNameOf, GZIP_EXTENSION } from './find-format.js';
 import { logChunks, type ReadLogOptions, type ReadOptions } from './read-log.js';
 

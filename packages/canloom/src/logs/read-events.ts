@@ -7,10 +7,10 @@ import {
   initialState,
   type LogHeader,
   type NetworkState,
+  printWarning,
   reduceState,
 } from '@canloom/core';
 import { EventLogReader, inputName } from '@canloom/transports';
-import { printWarning } from '../network/reporting.js';
 import { damageHandler, logChunks, type ReadOptions } from './read-log.js';
 
 export interface EventQuery extends ReadOptions {

@@ -1,8 +1,14 @@
 import { CanloomError, type LogEntry, printable } from '@canloom/codecs';
-import { checkOptionNames, type LogFormat, type LogSource, type Plugin } from '@canloom/core';
+import {
+  checkOptionNames,
+  type LogFormat,
+  type LogSource,
+  type Plugin,
+  printWarning,
+} from '@canloom/core';
+import { checkOptions } from '@canloom/core/config';
 import { CutGzipError, inputName, peek, readChunks, unpacked } from '@canloom/transports';
-import { checkOptions, Registry } from '../network/registry.js';
-import { printWarning } from '../network/reporting.js';
+import { Registry } from '../network/registry.js';
 import { ChannelChoice } from './channel-choice.js';
 import { eachOf } from './each-of.js';
 import { fallBack, HEAD_BYTES, recognise } from './find-format.js';

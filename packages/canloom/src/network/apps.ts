@@ -1,6 +1,6 @@
 import { CanloomError, describeThrown } from '@canloom/codecs';
 import type { Engine, Network } from '@canloom/core';
-import { keyError } from '../config/check.js';
+import { keyError } from '@canloom/core/config';
 import type { App } from '../config/config.js';
 import { importDefault } from './modules.js';
 

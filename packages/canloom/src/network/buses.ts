@@ -6,10 +6,11 @@ import {
   type TransportContext,
   type TransportKind,
 } from '@canloom/core';
-import { busNames, keyError } from '../config/check.js';
+import { checkOptions, keyError } from '@canloom/core/config';
+import { busNames } from '../config/check.js';
 import type { TransportConfig } from '../config/config.js';
 import type { CheckedConfig } from '../config/schema.js';
-import { checkOptions, type Registry } from './registry.js';
+import type { Registry } from './registry.js';
 
 export interface BusPlan {
   readonly setup: BusSetup;

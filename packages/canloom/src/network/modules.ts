@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describeThrown } from '@canloom/codecs';
-import { type KeyPath, keyError } from '../config/check.js';
+import { keyError, type KeyPath } from '@canloom/core/config';
 
 /** The file that a path or a package's name means in `folder`; else the name as it is. */
 export function locateModule(name: string, folder: string): string {

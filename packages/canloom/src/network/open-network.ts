@@ -1,31 +1,32 @@
 import { messageOf } from '@canloom/codecs';
 import {
-  createNetwork,
   type BusSetup,
   checkRates,
+  createNetwork,
   DEFAULT_CAPACITY,
   DEFAULT_CONFIG,
   Engine,
+  guardReporter,
   mergeConfig,
   type Network,
   type NodeSetup,
+  printWarning,
   type Schedule,
   type TimedFrame,
   type Transport,
 } from '@canloom/core';
+import { Injector, keyError } from '@canloom/core/config';
 import { createClockHost } from '@canloom/transports';
-import { checkConfig, keyError } from '../config/check.js';
+import { checkConfig } from '../config/check.js';
 import type { App, NetworkConfig } from '../config/config.js';
 import { loadConfig } from '../config/load-config.js';
 import { resolveSends } from '../config/resolve-sends.js';
 import type { CheckedConfig, CheckedNode } from '../config/schema.js';
-import { Injector } from '../faults/injector.js';
 import { readEntries } from '../logs/read-log.js';
 import { loadApp, startApp } from './apps.js';
 import { type BusPlan, chooseClock, planBuses } from './buses.js';
 import { checkRecordPath, type Destination, openDestination, startRecording } from './recording.js';
 import { Registry } from './registry.js';
-import { guardReporter, printWarning } from './reporting.js';
 import { periodicSchedule, streamedSchedule, timeLog } from './schedules.js';
 
 /** Frames for nodes to send, beside those of the config. */
@@ -69,7 +70,7 @@ export async function openWithTraffic(
     if (config.record !== undefined) destination = await openDestination(config.record, engine);
     await addNodes(config, buses, engine);
     const openRecording = destination && startRecording(engine, destination);
-    const injector = new Injector(engine, registry);
+    const injector = new Injector(engine, registry.faults);
     const network = createNetwork(engine, config.for, (fault) => injector.inject(fault, ['fault']));
     for (const [name, { start = true }] of Object.entries(config.nodes)) {
       if (start) startNode(network, name);

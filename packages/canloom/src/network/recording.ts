@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import { type Engine, LogEncoder, type LogSink } from '@canloom/core';
+import { keyError } from '@canloom/core/config';
 import {
   inputName,
   isNatsUrl,
@@ -9,7 +10,6 @@ import {
   STANDARD_STREAM,
   zlibCompression,
 } from '@canloom/transports';
-import { keyError } from '../config/check.js';
 import type { CheckedConfig } from '../config/schema.js';
 import type { Registry } from './registry.js';
 

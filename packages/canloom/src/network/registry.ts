@@ -1,12 +1,10 @@
 import { quote } from '@canloom/codecs';
 import type { FaultKind, LogFormat, Plugin, TransportKind } from '@canloom/core';
-import { BUILT_IN_PLUGINS, listKeysToo, section } from '@canloom/transports';
-import { configError, keyError, type KeyPath, toProblems } from '../config/check.js';
-import { faultsPlugin } from '../faults/plugin.js';
+import { keyError, type KeyPath, NODE_FAULTS } from '@canloom/core/config';
+import { BUILT_IN_PLUGINS } from '@canloom/transports';
 import { importDefault } from './modules.js';
 
 const PLUGIN_KEYS = ['name', 'transports', 'logFormats', 'faults'];
-const NO_OPTIONS = section({});
 
 /** What the plugins of one network, or one reading of a log, have added. */
 export class Registry {
@@ -16,7 +14,8 @@ export class Registry {
 
   static async load(plugins: readonly (string | Plugin)[] = []): Promise<Registry> {
     const registry = new Registry();
-    for (const plugin of [...BUILT_IN_PLUGINS, faultsPlugin]) registry.#add(plugin, []);
+    for (const plugin of [...BUILT_IN_PLUGINS, { name: 'node-faults', faults: NODE_FAULTS }])
+      registry.#add(plugin, []);
     for (const [index, entry] of plugins.entries()) {
       const key = ['plugins', index];
       const plugin = typeof entry === 'string' ? await importDefault(entry, key) : entry;
@@ -56,20 +55,4 @@ function register<Entry extends object>(
     }
     known.set(name, entry);
   }
-}
-
-/** Checks options against a plugin's schema. `otherKeys` stand beside them, and are checked elsewhere. */
-export function checkOptions(
-  schema: TransportKind['options'] = NO_OPTIONS,
-  options: Readonly<Record<string, unknown>>,
-  key: KeyPath,
-  otherKeys: readonly string[] = [],
-): unknown {
-  const result = schema['~standard'].validate(options);
-  if (result instanceof Promise) throw keyError(key, "its plugin's schema must not be async");
-  if (result.issues === undefined) return result.value;
-  const problems = result.issues.flatMap((issue) => toProblems(issue, key));
-  throw configError(
-    problems.map(({ path, message }) => ({ path, message: listKeysToo(message, otherKeys) })),
-  );
 }

@@ -1,9 +1,14 @@
 import { printable, quote } from '@canloom/codecs';
-import { busTimeAt, checkOptionNames, DEFAULT_CONFIG, type LogHeader } from '@canloom/core';
+import {
+  busTimeAt,
+  checkOptionNames,
+  DEFAULT_CONFIG,
+  type LogHeader,
+  printWarning,
+} from '@canloom/core';
 import { inputName, watchedCanlog } from '@canloom/transports';
 import { READ_LOG_OPTIONS, readEntries, type ReadLogOptions } from '../logs/read-log.js';
 import { Registry } from '../network/registry.js';
-import { printWarning } from '../network/reporting.js';
 import { type ChannelStats, ChannelTally, type Rates } from './channel-tally.js';
 
 const MAX_IDS = 65_536;

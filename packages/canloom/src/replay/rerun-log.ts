@@ -1,5 +1,5 @@
 import { type Duration, invalidArgument, parseDuration } from '@canloom/codecs';
-import type { Network } from '@canloom/core';
+import { type Network, printWarning } from '@canloom/core';
 import { STANDARD_STREAM } from '@canloom/transports';
 import { checkConfig } from '../config/check.js';
 import type { NetworkConfig } from '../config/config.js';
@@ -7,7 +7,6 @@ import { loadConfig } from '../config/load-config.js';
 import { checkKnown, nodeNames, openEventLog, readLogHeader } from '../logs/read-events.js';
 import type { ReadOptions } from '../logs/read-log.js';
 import { openWithTraffic } from '../network/open-network.js';
-import { printWarning } from '../network/reporting.js';
 import { Comparison, type RerunDifference } from './comparison.js';
 import { withStandIns } from './stand-ins.js';
 

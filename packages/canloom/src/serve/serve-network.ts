@@ -1,10 +1,10 @@
 import type { Engine, Network } from '@canloom/core';
-import { flag, formatEndpoint, integer, section, SOCKETCAND_PORT, text } from '@canloom/transports';
+import { checkOptions, flag, integer, section, text } from '@canloom/core/config';
+import { formatEndpoint, SOCKETCAND_PORT } from '@canloom/transports';
 import { checkConfig } from '../config/check.js';
 import type { NetworkConfig } from '../config/config.js';
 import { loadConfig } from '../config/load-config.js';
 import { openWithTraffic } from '../network/open-network.js';
-import { checkOptions } from '../network/registry.js';
 import { ClientPool } from './client-pool.js';
 import { type Limits, LIMITS } from './limits.js';
 import { Listener } from './listener.js';

@@ -1,4 +1,4 @@
-import { formatFrame, hex, printable } from '@canloom/codecs';
+import { formatFixedPoint, formatFrame, hex, printable } from '@canloom/codecs';
 import { interruptNames } from '../terms/interrupts.js';
 import type { CanEvent, EventOfType } from './events.js';
 
@@ -88,4 +88,10 @@ function because(cause: string | null): string {
 
 function ticks({ low, high }: { low: number; high: number }): bigint {
   return (BigInt(high) << 32n) + BigInt(low);
+}
+
+/** One line: `seq`, seconds, node, type, and the rest with registers and interrupts by name. */
+export function formatEvent(event: CanEvent): string {
+  const head = `${String(event.seq).padStart(7)} ${formatFixedPoint(event.time, 9).padStart(13)}`;
+  return `${head}  ${(event.node ?? '-').padEnd(10)} ${event.type.padEnd(16)} ${describeEvent(event)}`.trimEnd();
 }

@@ -1,18 +1,9 @@
-import {
-  bytesToHex,
-  createFrame,
-  type Frame,
-  type FrameInit,
-  hex,
-  hexToBytes,
-  invalidArgument,
-  parseFrame,
-  quote,
-} from '@canloom/codecs';
+import { bytesToHex, hex, hexToBytes, invalidArgument, quote } from '@canloom/codecs';
 import { mergeConfig } from '../driver/config.js';
 import type { SampleHandler } from '../driver/driver.js';
 import { createFilter } from '../driver/filter.js';
 import type { RxHandler } from '../driver/received-frame.js';
+import { toFrame } from '../driver/to-frame.js';
 import type { CompletionHandler } from '../driver/tx-path.js';
 import type { CallArgs, CallName, CallResults, TxRequest } from '../terms/calls.js';
 import { ALL_INTERRUPTS } from '../terms/interrupts.js';
@@ -64,10 +55,6 @@ function defineBeforeInit<Name extends CallName>(
   run: CallDefinition<Name>['run'],
 ): CallDefinition<Name> {
   return define(name, check, run, false);
-}
-
-export function toFrame(frame: unknown): Frame {
-  return typeof frame === 'string' ? parseFrame(frame) : createFrame(frame as FrameInit);
 }
 
 function checkTxOptions(options: unknown): void {

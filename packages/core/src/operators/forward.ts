@@ -1,8 +1,8 @@
 import { type Frame, invalidArgument, quote } from '@canloom/codecs';
 import type { Observable, Subscriber } from 'rxjs';
 import { Fifo } from '../collections/fifo.js';
+import { toFrame } from '../driver/to-frame.js';
 import type { FrameEvent } from '../events/events.js';
-import { toFrame } from '../node/calls.js';
 import { Controller } from '../node/controller.js';
 import { ExchangeError } from './exchange-error.js';
 import { consume } from './parts/consume.js';

@@ -1,7 +1,7 @@
 import { type Duration, formatDuration, formatFrame, type FrameInit } from '@canloom/codecs';
 import type { Observable } from 'rxjs';
 import type { ReceivedFrame } from '../driver/received-frame.js';
-import { toFrame } from '../node/calls.js';
+import { toFrame } from '../driver/to-frame.js';
 import type { Controller } from '../node/controller.js';
 import { ExchangeError } from './exchange-error.js';
 import { consume } from './parts/consume.js';

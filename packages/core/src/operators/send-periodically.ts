@@ -1,6 +1,6 @@
 import type { Duration, Frame, FrameInit } from '@canloom/codecs';
 import type { Observable } from 'rxjs';
-import { toFrame } from '../node/calls.js';
+import { toFrame } from '../driver/to-frame.js';
 import type { Controller } from '../node/controller.js';
 import { deliver, type Delivery, MAX_IN_FLIGHT } from './parts/delivery.js';
 import { derive } from './parts/derive.js';

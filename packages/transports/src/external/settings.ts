@@ -1,6 +1,6 @@
 import { CanloomError, printable } from '@canloom/codecs';
 import type { LinkSettings, TransportContext } from '@canloom/core';
-import { duration } from '../schema-parts.js';
+import { duration } from '@canloom/core/config';
 
 export const sendTimeout = duration.refine((ns) => ns > 0, 'must be longer than 0').default(1e9);
 

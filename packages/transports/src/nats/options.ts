@@ -1,7 +1,7 @@
 import { invalidArgument, messageOf } from '@canloom/codecs';
+import { converted, duration, flagOrText, integerOrText, section } from '@canloom/core/config';
 import { z } from 'zod';
 import { sendTimeout } from '../external/settings.js';
-import { converted, duration, flagOrText, integerOrText, section } from '../schema-parts.js';
 import { parseAddress, splitUrl } from './address.js';
 
 const MIB = 1024 * 1024;

@@ -1,6 +1,6 @@
 import type { TransportKind } from '@canloom/core';
+import { flagOrText, integerOrText, oneOf, section, text } from '@canloom/core/config';
 import { sendTimeout } from '../external/settings.js';
-import { flagOrText, integerOrText, oneOf, section, text } from '../schema-parts.js';
 import { type DialectName, DIALECTS } from './dialects.js';
 import { SlcanBus, type SlcanOptions } from './slcan-bus.js';
 

@@ -1,7 +1,7 @@
 import type { TransportKind } from '@canloom/core';
+import { flagOrText, integerOrText, mustBe, section } from '@canloom/core/config';
 import { z } from 'zod';
 import { sendTimeout } from '../external/settings.js';
-import { flagOrText, integerOrText, mustBe, section } from '../schema-parts.js';
 import { loadLibc } from './libc.js';
 import { SocketcanBus, type SocketcanOptions } from './socketcan-bus.js';
 

@@ -1,5 +1,5 @@
 import type { Plugin, TransportKind } from '@canloom/core';
-import { converted, duration, flagOrText, section, text } from '../schema-parts.js';
+import { converted, duration, flagOrText, section, text } from '@canloom/core/config';
 import { ADDRESS_FORM, parseAddress } from './address.js';
 import { SocketcandBus, type SocketcandOptions } from './socketcand-bus.js';
 

@@ -1,5 +1,5 @@
 import { dbcIdKey, type DecodeProblem, type Frame } from '@canloom/codecs';
-import { printWarning } from '../network/reporting.js';
+import { printWarning } from '../../events/reporting.js';
 
 const MOST_PROBLEMS_PRINTED = 10;
 

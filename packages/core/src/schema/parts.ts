@@ -1,6 +1,6 @@
 import { messageOf, parseDuration, quote } from '@canloom/codecs';
-import { NAME_PATTERN } from '@canloom/core';
 import { z } from 'zod';
+import { NAME_PATTERN } from '../terms/names.js';
 
 /** Makes every complaint of a schema say what is allowed, and what was found. */
 export function mustBe(allowed: string): { error: (issue: { input?: unknown }) => string } {

@@ -1,8 +1,8 @@
 import { type Dbc, dbcIdKey, type DbcSchema, type SignalValue } from '@canloom/codecs';
-import { channelOf } from '@canloom/core';
 import { filter, map, type OperatorFunction } from 'rxjs';
 import { decodeMessages } from './decode-messages.js';
-import type { DecodeOptions, MaybeFrame } from './problems.js';
+import type { DecodeOptions, MaybeFrame } from './parts/decode-problems.js';
+import { channelOf } from './parts/stamped-frame.js';
 
 /** The value of one signal in one frame. */
 export interface SignalSample<Value = SignalValue> {

@@ -1,16 +1,18 @@
 import { formatFrame, type Frame, hex, parseFrame } from '@canloom/codecs';
-import { type Controller, type FaultKind, Interrupt, type InterruptName } from '@canloom/core';
-import { integer, list, oneOf, section } from '@canloom/transports';
 import { catchError, defer, repeat, timer } from 'rxjs';
 import type { z } from 'zod';
-import { frame } from '../config/frame-schema.js';
+import type { Controller } from '../node/controller.js';
+import { frame } from '../schema/frame.js';
+import { integer, list, oneOf, section } from '../schema/parts.js';
+import { Interrupt, type InterruptName } from '../terms/interrupts.js';
+import type { FaultKind } from './fault.js';
 
 const BABBLE = parseFrame('000#0000000000000000');
 const BABBLE_RETRY_MS = 1;
 
 const babbleOptions = section({ frame: frame.optional() });
 
-export const babble: FaultKind<z.output<typeof babbleOptions>> = {
+const babble: FaultKind<z.output<typeof babbleOptions>> = {
   options: babbleOptions,
   lasts: true,
   needsNode: true,
@@ -35,7 +37,7 @@ export const babble: FaultKind<z.output<typeof babbleOptions>> = {
 
 const interruptOptions = section({ source: oneOf(Object.keys(Interrupt) as InterruptName[]) });
 
-export const interrupt: FaultKind<z.output<typeof interruptOptions>> = {
+const interrupt: FaultKind<z.output<typeof interruptOptions>> = {
   options: interruptOptions,
   needsNode: true,
   arm({ source }, fault) {
@@ -52,7 +54,7 @@ const corruptOptions = section({
   bits: list(integer(0, 31), 'bit numbers').default([0]),
 });
 
-export const corruptMemory: FaultKind<z.output<typeof corruptOptions>> = {
+const corruptMemory: FaultKind<z.output<typeof corruptOptions>> = {
   options: corruptOptions,
   needsNode: true,
   arm({ target, word = DEFAULT_WORD[target], bits }, fault) {
@@ -97,3 +99,10 @@ function flip({ core }: Controller, address: number, mask: number): void {
   const bytes = core.readMemory(address, 4).map((byte, index) => byte ^ (mask >>> (8 * index)));
   core.writeMemory(address, bytes);
 }
+
+/** The faults that act on one controller, through its own calls. They work on any transport. */
+export const NODE_FAULTS: Readonly<Record<string, FaultKind>> = {
+  babble,
+  'corrupt-memory': corruptMemory,
+  interrupt,
+};

@@ -1,7 +1,7 @@
 import { checkFrameKeys, type Frame } from '@canloom/codecs';
-import { toFrame } from '@canloom/core';
-import { converted, mustBe } from '@canloom/transports';
 import { z } from 'zod';
+import { toFrame } from '../driver/to-frame.js';
+import { converted, mustBe } from './parts.js';
 
 function checkFrame(value: string | object): Frame {
   if (typeof value === 'object') checkFrameKeys(value);

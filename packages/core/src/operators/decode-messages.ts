@@ -1,6 +1,10 @@
 import type { Dbc, DbcSchema, DecodedMessage, Frame } from '@canloom/codecs';
 import { defer, filter, map, type Observable } from 'rxjs';
-import { createProblemPrinter, type DecodeOptions, type MaybeFrame } from './problems.js';
+import {
+  createProblemPrinter,
+  type DecodeOptions,
+  type MaybeFrame,
+} from './parts/decode-problems.js';
 
 type Decoded<Item, Messages extends DbcSchema> = {
   readonly time: number;

@@ -1,6 +1,6 @@
 import { invalidArgument, quote } from '@canloom/codecs';
 import type { Attempt, FaultKind } from '@canloom/core';
-import { integer, oneOf, section, text } from '@canloom/transports';
+import { integer, oneOf, section, text } from '@canloom/core/config';
 import type { z } from 'zod';
 
 type Field = Attempt['bits'][number]['field'];
@@ -38,7 +38,7 @@ function findBit({ bits }: Attempt, field: Field | undefined, index = 0): number
   return places.at(index);
 }
 
-export const bitError: FaultKind = {
+const bitError: FaultKind = {
   arm(_, fault) {
     // A frame without data is hit where its data would begin.
     fault.onAttempt((attempt) => {
@@ -55,7 +55,7 @@ const flipOptions = section({
   seenBy: text('the name of a node').optional(),
 }).refine(({ field, bit }) => (field ?? bit) !== undefined, 'needs a field, a bit or both');
 
-export const flipBit: FaultKind<z.output<typeof flipOptions>> = {
+const flipBit: FaultKind<z.output<typeof flipOptions>> = {
   options: flipOptions,
   arm({ field, bit: index, seenBy }, fault) {
     if (seenBy !== undefined && !fault.nodes.includes(seenBy)) {
@@ -70,7 +70,7 @@ export const flipBit: FaultKind<z.output<typeof flipOptions>> = {
   },
 };
 
-export const noAck: FaultKind = {
+const noAck: FaultKind = {
   arm(_, fault) {
     fault.onAttempt((attempt) => ({
       bit: findBit(attempt, 'ack')!,
@@ -80,13 +80,13 @@ export const noAck: FaultKind = {
   },
 };
 
-export const overload: FaultKind = {
+const overload: FaultKind = {
   arm(_, fault) {
     fault.onAttempt((attempt) => ({ bit: findBit(attempt, 'intermission')!, level: 0 }));
   },
 };
 
-export const dominant: FaultKind = {
+const dominant: FaultKind = {
   lasts: true,
   needsEnd: true,
   arm(_, fault) {
@@ -99,11 +99,21 @@ export const dominant: FaultKind = {
   },
 };
 
-export const disconnect: FaultKind = {
+const disconnect: FaultKind = {
   lasts: true,
   needsNode: true,
   arm(_, fault) {
     const { wire, node } = fault;
     fault.onTime('the node is off the wire', () => wire.disconnect(node!.name));
   },
+};
+
+/** The faults that act on the line, which only a simulated bus has. */
+export const WIRE_FAULTS: Readonly<Record<string, FaultKind>> = {
+  'bit-error': bitError,
+  'flip-bit': flipBit,
+  'no-ack': noAck,
+  overload,
+  dominant,
+  disconnect,
 };

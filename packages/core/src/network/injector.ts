@@ -1,9 +1,11 @@
 import { EXTENDED_ID_MASK, isIntegerUpTo, messageOf, quote } from '@canloom/codecs';
-import type { Criteria, Engine, Fault, FaultConfig, FaultKind } from '@canloom/core';
-import { duration, integer, mustBe, text } from '@canloom/transports';
 import { z } from 'zod';
-import { configError, keyError, type KeyPath, toProblems } from '../config/check.js';
-import { checkOptions, type Registry } from '../network/registry.js';
+import type { Fault, FaultConfig, FaultKind } from '../faults/fault.js';
+import type { Criteria } from '../faults/selection.js';
+import { checkOptions } from '../schema/check-options.js';
+import { duration, integer, mustBe, text } from '../schema/parts.js';
+import { configError, keyError, type KeyPath, toProblems } from '../schema/problems.js';
+import type { Engine } from './engine.js';
 
 /** JSON has no hex numbers, so text such as "0x123" stands for them. */
 const isId = (value: unknown): boolean =>
@@ -45,7 +47,7 @@ export class Injector {
 
   constructor(
     private readonly engine: Engine,
-    private readonly registry: Registry,
+    private readonly kinds: ReadonlyMap<string, FaultKind>,
   ) {}
 
   /** `key` is where the fault stands, for errors. */
@@ -73,9 +75,9 @@ export class Injector {
   }
 
   #findKind(name: string, key: KeyPath): FaultKind {
-    const kind = this.registry.faults.get(name);
+    const kind = this.kinds.get(name);
     if (kind !== undefined) return kind;
-    const known = [...this.registry.faults.keys()].join(', ');
+    const known = [...this.kinds.keys()].join(', ');
     throw keyError([...key, 'kind'], `must be one of ${known}, not ${quote(name)}`);
   }
 

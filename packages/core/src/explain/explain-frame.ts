@@ -14,7 +14,8 @@ import {
   writeRxDescriptor,
   writeTxDescriptor,
 } from '@canloom/codecs';
-import { DEFAULT_CONFIG, mergeConfig, toFrame } from '@canloom/core';
+import { DEFAULT_CONFIG, mergeConfig } from '../driver/config.js';
+import { toFrame } from '../driver/to-frame.js';
 
 export interface ExplainOptions {
   /** Default: 500,000. */

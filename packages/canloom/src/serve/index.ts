@@ -1,1 +1,0 @@
-export { type NetworkServer, serveNetwork, type ServeOptions } from './serve-network.js';

@@ -1,0 +1,25 @@
+// What checks users' options. It is an entry of its own because it loads zod, which the viewer's page does without.
+export { NODE_FAULTS } from './faults/node-faults.js';
+export { Injector } from './network/injector.js';
+export { checkOptions } from './schema/check-options.js';
+export { frame } from './schema/frame.js';
+export {
+  callback,
+  converted,
+  duration,
+  flag,
+  flagOrText,
+  integer,
+  integerOrText,
+  list,
+  listKeysToo,
+  mustBe,
+  named,
+  oneOf,
+  section,
+  shorthand,
+  text,
+} from './schema/parts.js';
+export { configError, keyError, type KeyPath, type Locate, toProblems } from './schema/problems.js';
+
+export type { Problem } from './schema/problems.js';
