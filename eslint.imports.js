@@ -2,7 +2,17 @@
 import { builtinModules } from 'node:module';
 import tseslint from 'typescript-eslint';
 
-const LAYERS = ['codecs', 'core', 'bus', 'transports', 'canloom', 'testing', 'viewer', 'cli'];
+const LAYERS = [
+  'codecs',
+  'core',
+  'bus',
+  'logs',
+  'transports',
+  'canloom',
+  'testing',
+  'viewer',
+  'cli',
+];
 const WITHOUT_NODE = ['codecs', 'core', 'bus'];
 
 const packageName = (layer) => (layer === 'canloom' ? layer : `@canloom/${layer}`);

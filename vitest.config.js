@@ -9,6 +9,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^canloom$/, replacement: `${packages}/canloom/src/index.ts` },
+      { find: /^canloom\/(\w+)$/, replacement: `${packages}/canloom/src/$1.ts` },
       { find: /^@canloom\/(\w+)\/(\w+)$/, replacement: `${packages}/$1/src/$2.ts` },
       { find: /^@canloom\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
     ],
@@ -18,6 +19,8 @@ export default defineConfig({
     // Without a vcan0 here, test/kernel.test.ts runs these in a user-mode kernel.
     exclude: hasVcan ? [] : ['**/kernel/**'],
     setupFiles: ['test/support/setup.ts'],
+    // Many tests wait for other processes, so no core is kept back.
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { BlockScanner, encodeBlock, encodePreamble } from '@canloom/codecs';
 import { LogEncoder } from '@canloom/core';
-import { zlibCompression } from '@canloom/transports';
+import { zlibCompression } from '@canloom/logs';
 import {
   formatEvent,
   openNetwork,

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { LogEncoder } from '@canloom/core';
-import { zlibCompression } from '@canloom/transports';
+import { zlibCompression } from '@canloom/logs';
 import { openNetwork, readEvents, readLogHeader } from 'canloom';
 import { toArray } from './networks.js';
 

@@ -4,7 +4,7 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { BlockKind, ByteWriter, encodeBlock } from '@canloom/codecs';
 import { LogDecoder } from '@canloom/core';
-import { zlibCompression } from '@canloom/transports';
+import { zlibCompression } from '@canloom/logs';
 import {
   formatEvent,
   openNetwork,

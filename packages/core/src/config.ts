@@ -1,7 +1,7 @@
 // What checks users' options. It is an entry of its own because it loads zod, which the viewer's page does without.
 export { NODE_FAULTS } from './faults/node-faults.js';
 export { Injector } from './network/injector.js';
-export { checkOptions } from './schema/check-options.js';
+export { checkOptions, embedded } from './schema/check-options.js';
 export { frame } from './schema/frame.js';
 export {
   callback,
@@ -18,8 +18,14 @@ export {
   oneOf,
   section,
   shorthand,
+  speed,
   text,
 } from './schema/parts.js';
-export { configError, keyError, type KeyPath, type Locate, toProblems } from './schema/problems.js';
-
-export type { Problem } from './schema/problems.js';
+export {
+  configError,
+  keyError,
+  type KeyPath,
+  type Locate,
+  type Problem,
+  toProblems,
+} from './schema/problems.js';

@@ -4,6 +4,13 @@ export { Fifo } from './collections/fifo.js';
 export { BusFrame } from './contracts/bus-frame.js';
 export type { LogFormat, LogSource, LogTarget } from './contracts/log-format.js';
 export type {
+  Destination,
+  LogSink,
+  LogStore,
+  StoreReading,
+  StoreWriting,
+} from './contracts/log-store.js';
+export type {
   BusError,
   BusErrorKind,
   BusStatus,
@@ -43,18 +50,20 @@ export type { IsoTpOptions } from './isotp/settings.js';
 export type { BusSetup, LogHeader } from './log/header.js';
 export { LogDecoder, type LogEnding } from './log/log-decoder.js';
 export { LogEncoder } from './log/log-encoder.js';
-export type { LogSink } from './log/recorder.js';
 export { type RecordLayout, RECORDS } from './log/records.js';
 export { Engine } from './network/engine.js';
 export type { Schedule, TimedFrame } from './network/feeder.js';
 export { createNetwork, type Network, type Summary } from './network/network.js';
+export { startApp } from './network/start-app.js';
 export type { BareCore } from './node/bare-core.js';
 export type { Controller, SendOptions, TxOptions } from './node/controller.js';
 export type { NodeSetup } from './node/device.js';
 export { SendError } from './node/send-error.js';
 export { decodeMessages } from './operators/decode-messages.js';
 export { decodeSignal, type SignalSample } from './operators/decode-signal.js';
+export type { App, ConfigPaths, NodeContext, NodeKind, Traffic } from './plugins/node-kind.js';
 export type { Plugin } from './plugins/plugin.js';
+export { Registry, schemeOf } from './plugins/registry.js';
 export { sameEvent, sameValue } from './replay/same-event.js';
 export { type Difference, Verifier } from './replay/verifier.js';
 export { initialState, reduceState } from './state/fold.js';
@@ -68,7 +77,7 @@ export {
   OPERATING_MODES,
 } from './terms/controller-config.js';
 export { Interrupt, type InterruptName, interruptNames } from './terms/interrupts.js';
-export { MAX_NODES, NAME_PATTERN } from './terms/names.js';
+export { DEFAULT_BUS, MAX_NODES, NAME_PATTERN } from './terms/names.js';
 export { Control, Features, Operational, Register } from './terms/registers.js';
 export { Status, TransferStatus } from './terms/status.js';
 export * from './operators/index.js';

@@ -1,5 +1,5 @@
 import { invalidArgument, printable } from '@canloom/codecs';
-import { isSameFile, writeWhole } from '@canloom/transports';
+import { isOneFile, writeWhole } from '@canloom/logs';
 import { renderHtml } from './html.js';
 import { packLog, type PageOptions } from './pack/pack-log.js';
 
@@ -13,7 +13,7 @@ export async function writePage(
   options: PageOptions,
 ): Promise<number> {
   for (const input of [log, options.dbc]) {
-    if (input === undefined || !(await isSameFile(input, output))) continue;
+    if (input === undefined || !(await isOneFile(input, output))) continue;
     throw invalidArgument(`${printable(output)} is an input too: write to another file`);
   }
   let events = 0;

@@ -1,13 +1,12 @@
+import { DEFAULT_BUS, type NodeKind, type Plugin, type Registry } from '@canloom/core';
 import { configError, type Locate, type Problem, toProblems } from '@canloom/core/config';
-import { type CheckedConfig, networkSchema } from './schema.js';
-
-export const DEFAULT_BUS = 'can0';
+import { type CheckedConfig, networkSchema, pluginList } from './schema.js';
 
 /** Throws an error that names each wrong key and what is allowed there. */
-export function checkConfig(config: unknown, locate?: Locate): CheckedConfig {
-  const result = networkSchema.safeParse(config);
+export function checkConfig(config: unknown, registry: Registry, locate?: Locate): CheckedConfig {
+  const result = networkSchema(registry.nodeKinds).safeParse(config);
   const problems = result.success
-    ? [...findStrayBuses(result.data), ...findMissingDbcs(result.data)]
+    ? [...findStrayBuses(result.data), ...findMissingDbcs(result.data, registry)]
     : result.error.issues.flatMap((issue) => toProblems(issue));
   if (problems.length > 0) throw configError(problems, locate);
   return result.data!;
@@ -17,13 +16,34 @@ export function busNames(config: { readonly buses?: object | undefined }): strin
   return config.buses ? Object.keys(config.buses) : [DEFAULT_BUS];
 }
 
-function findMissingDbcs(config: CheckedConfig): Problem[] {
-  return Object.entries(config.nodes).flatMap(([name, { dbc = config.dbc, send = [] }]) => {
-    const index = send.findIndex(({ message }) => message !== undefined);
-    if (dbc !== undefined || index < 0) return [];
-    const message = 'needs a DBC file: give dbc on this node or on the network';
-    return [{ path: ['nodes', name, 'send', index, 'message'], message }];
-  });
+/** The node kinds that a node has, each with its name and its value. */
+export function kindsOf(
+  node: object | null,
+  { nodeKinds }: Registry,
+): [string, NodeKind, unknown][] {
+  const values = new Map<string, unknown>(Object.entries(node ?? {}));
+  return [...nodeKinds].flatMap(([name, kind]) =>
+    values.get(name) === undefined ? [] : [[name, kind, values.get(name)]],
+  );
+}
+
+/** They are needed to check the rest of a config, which then says what is wrong with a bad list. */
+export function pluginsOf(config: unknown): (string | Plugin)[] {
+  return (
+    pluginList.safeParse((config as { plugins?: unknown } | null | undefined)?.plugins).data ?? []
+  );
+}
+
+function findMissingDbcs(config: CheckedConfig, registry: Registry): Problem[] {
+  const message = 'needs a DBC file: give dbc on this node or on the network';
+  return Object.entries(config.nodes)
+    .filter(([, node]) => (node.dbc ?? config.dbc) === undefined)
+    .flatMap(([name, node]) =>
+      kindsOf(node, registry).flatMap(([key, kind, options]) => {
+        const place = kind.needsDbc?.(options);
+        return place ? [{ path: ['nodes', name, key, ...place], message }] : [];
+      }),
+    );
 }
 
 function findStrayBuses(config: CheckedConfig): Problem[] {

@@ -1,12 +1,6 @@
-import type { FrameInit } from '@canloom/codecs';
-import type {
-  Capacity,
-  Controller,
-  ControllerConfigInit,
-  FaultConfig,
-  Network,
-  Plugin,
-} from '@canloom/core';
+import type { App, Capacity, ControllerConfigInit, FaultConfig, Plugin } from '@canloom/core';
+import type { PlayConfig } from '../node-kinds/play.js';
+import type { SendConfig } from '../node-kinds/send.js';
 
 /** `'memory'`, `'name:address?key=value'`, or the same as `{ type: 'name', address, key }`. */
 export type TransportConfig =
@@ -22,45 +16,8 @@ export interface BusConfig {
   readonly dataBitrate?: number;
 }
 
-export interface PlayConfig {
-  readonly file: string;
-  /** A factor, or `'max'` for as fast as the bus allows. Default: 1. */
-  readonly speed?: number | 'max';
-  /** Only this channel, by its name or the file's number for it. */
-  readonly channel?: string | number;
-  /** For a `nats://` URL: plays on as the log grows, until its recorder closes it. */
-  readonly follow?: boolean;
-}
-
 /** The path of a DBC file, alone or with its encoding. */
 export type DbcConfig = string | { readonly file: string; readonly encoding?: string };
-
-export type SendConfig = SendTiming &
-  (
-    | { readonly frame: string | FrameInit }
-    | {
-        /** A message of the node's `dbc`, or the network's. */
-        readonly message: string;
-        /** Numbers or labels. The others take their start values. */
-        readonly signals?: Readonly<Record<string, number | bigint | string>>;
-      }
-  );
-
-export interface SendTiming {
-  /** The period, such as `'10ms'`. Without it, repeats go back to back. */
-  readonly every?: string;
-  /** Default: endless with `every`, else 1. */
-  readonly count?: number;
-  /** When the first is due. Default: at once. */
-  readonly after?: string;
-  readonly highPriority?: boolean;
-}
-
-/**
- * Called once as the network opens. It may be async, and may return a function or an RxJS
- * subscription to be ended on close. If it throws or rejects, the run fails.
- */
-export type App = (controller: Controller, network: Network) => unknown;
 
 /** One controller of a network, and what runs on it. */
 export interface NodeConfig extends Partial<Capacity> {

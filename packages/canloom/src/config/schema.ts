@@ -1,8 +1,9 @@
-import { computeBitTiming, type Frame, type Phase, type SignalValue } from '@canloom/codecs';
+import { computeBitTiming, type Phase, quote } from '@canloom/codecs';
 import {
   CONFIG_RANGES,
   MAX_CAPACITY,
   MAX_NODES,
+  type NodeKind,
   OPERATING_MODES,
   type Plugin,
 } from '@canloom/core';
@@ -10,9 +11,10 @@ import {
   callback,
   converted,
   duration,
+  embedded,
   flag,
-  frame,
   integer,
+  keyError,
   list,
   mustBe,
   named,
@@ -22,7 +24,7 @@ import {
   text,
 } from '@canloom/core/config';
 import { z } from 'zod';
-import type { App, NetworkConfig, TransportConfig } from './config.js';
+import type { NetworkConfig, TransportConfig } from './config.js';
 
 const MAX_BUSES = 256;
 
@@ -37,9 +39,6 @@ function bitrate(phase: Phase): z.ZodType<number> {
     return value;
   });
 }
-
-const isTextOr = (type: string) => (value: unknown) =>
-  (typeof value === 'string' && value !== '') || (typeof value === type && value !== null);
 
 const busKeys = {
   transport: z.custom<TransportConfig>(
@@ -70,23 +69,6 @@ const controller = section({
   }).partial(),
 }).partial();
 
-export const speed = z.custom<number | 'max'>(
-  (value) => value === 'max' || (Number.isFinite(value) && (value as number) > 0),
-  mustBe('a number above 0, or "max"'),
-);
-
-const play = section({
-  file: text('the path of a log'),
-  speed: speed.optional(),
-  follow: flag.optional(),
-  channel: z
-    .preprocess(
-      (value) => (Number.isInteger(value) ? String(value) : value),
-      text('the name or number of a channel'),
-    )
-    .optional(),
-});
-
 const dbc = shorthand(
   'file',
   section({
@@ -95,62 +77,36 @@ const dbc = shorthand(
   }),
 );
 
-const send = section({
-  frame: frame.optional(),
-  message: text('the name of a message in the DBC').optional(),
-  // Not a record, which would drop a signal named __proto__.
-  signals: z
-    .custom<Record<string, SignalValue | string>>(
-      (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
-      mustBe('an object with a value for each signal'),
-    )
-    .optional(),
-  every: duration.refine((ns) => ns > 0, 'must be longer than 0').optional(),
-  count: integer(0, Number.MAX_SAFE_INTEGER).optional(),
-  after: duration.optional(),
-  highPriority: flag.optional(),
-}).superRefine(({ frame, message, signals }, context) => {
-  const refuse = (key: string, problem: string): void =>
-    context.addIssue({ code: 'custom', path: [key], message: problem });
-  if (message !== undefined) {
-    if (frame !== undefined) refuse('message', 'cannot stand beside frame: give one of them');
-  } else if (signals !== undefined) {
-    refuse('message', 'is missing: signals belong to a message of the DBC');
-  } else if (frame === undefined) {
-    refuse('frame', 'is missing: it must be a frame such as "123#01FF", unless message is given');
-  }
-});
-
-const node = section({
+/** Those that are no node kind's. */
+const nodeKeys = {
   bus: text('the name of a bus'),
   start: flag,
-  play: shorthand('file', play),
-  send: list(shorthand('frame', send), 'frames such as { "frame": "123#01", "every": "10ms" }'),
   dbc,
-  app: z.custom<string | App>(isTextOr('function'), mustBe('the path of a module, or a function')),
   controller,
   fd: flag,
   interruptLatency: duration,
   txDescriptors: integer(1, MAX_CAPACITY.txDescriptors),
   rxDescriptors: integer(1, MAX_CAPACITY.rxDescriptors),
   filters: integer(1, MAX_CAPACITY.filters),
-}).partial();
+};
 
-export const networkSchema = section({
-  nodes: named(node, MAX_NODES),
+export const pluginList = list(
+  z.custom<string | Plugin>(
+    (value) =>
+      (typeof value === 'string' && value !== '') || (typeof value === 'object' && value !== null),
+    mustBe('the name or path of a module, or a plugin'),
+  ),
+  'plugins',
+);
+
+const networkKeys = {
   ...z.object(busKeys).partial().shape,
   buses: named(section(busKeys).partial(), MAX_BUSES).optional(),
   clock: oneOf(['real', 'virtual', 'auto']).optional(),
   for: duration.optional(),
   record: text('the path of a .canlog file, or a nats: URL').optional(),
   dbc: dbc.optional(),
-  plugins: list(
-    z.custom<string | Plugin>(
-      isTextOr('object'),
-      mustBe('the name or path of a module, or a plugin'),
-    ),
-    'plugins',
-  ).optional(),
+  plugins: pluginList.optional(),
   faults: list(z.unknown(), 'faults').optional(),
   strict: flag.optional(),
   onError: z
@@ -160,11 +116,26 @@ export const networkSchema = section({
     )
     .optional(),
   onWarning: callback<(message: string) => void>().optional(),
-});
+};
 
-export type CheckedConfig = z.output<typeof networkSchema>;
-export type CheckedNode = z.output<typeof node>;
-export type CheckedPlay = z.output<typeof play>;
+/** The checked values of node kinds stand beside the keys of every node. */
+export type CheckedNode = Partial<z.output<z.ZodObject<typeof nodeKeys>>> & Record<string, unknown>;
+export type CheckedConfig = z.output<z.ZodObject<typeof networkKeys>> & {
+  nodes: Record<string, CheckedNode>;
+};
+
+export function networkSchema(kinds: ReadonlyMap<string, NodeKind>): z.ZodType<CheckedConfig> {
+  const kindKeys = [...kinds].map(([name, { options }]) => {
+    if (name in nodeKeys)
+      throw keyError(
+        ['plugins'],
+        `a node kind cannot be named ${quote(name)}, as a key of every node is`,
+      );
+    return [name, embedded(options)] as const;
+  });
+  const { bus, start, ...others } = nodeKeys;
+  const node = section({ bus, start, ...Object.fromEntries(kindKeys), ...others }).partial();
+  return section({ nodes: named(node, MAX_NODES), ...networkKeys });
+}
+
 export type CheckedDbc = z.output<typeof dbc>;
-/** With its message, if it named one, encoded. */
-export type CheckedSend = Omit<z.output<typeof send>, 'message' | 'signals'> & { frame: Frame };

@@ -11,7 +11,7 @@ import {
   quote,
 } from '@canloom/codecs';
 import { printWarning } from '@canloom/core';
-import { createTextDecoder, inputName, readChunks } from '@canloom/transports';
+import { createTextDecoder, fileChunks, fileName } from '@canloom/logs';
 
 const MOST_WARNINGS_SHOWN = 10;
 
@@ -28,10 +28,10 @@ export async function loadDbc<Messages extends DbcSchema = AnyMessages>(
   path: string,
   { encoding, onWarning = printWarning, signal }: LoadDbcOptions = {},
 ): Promise<Dbc<Messages>> {
-  const name = printable(inputName(path));
+  const name = printable(fileName(path));
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of readChunks(path, signal)) {
+  for await (const chunk of fileChunks(path, { signal })) {
     chunks.push(chunk);
     if ((size += chunk.length) > MAX_DBC_BYTES) {
       throw new CanloomError('invalid-dbc', `${name}: a DBC file has at most 32 MiB`);

@@ -1,16 +1,15 @@
 import { quote } from '@canloom/codecs';
 import {
   type BusSetup,
-  type ClockKind,
   DEFAULT_CONFIG,
+  type Registry,
   type TransportContext,
   type TransportKind,
 } from '@canloom/core';
 import { checkOptions, keyError } from '@canloom/core/config';
 import { busNames } from '../config/check.js';
-import type { TransportConfig } from '../config/config.js';
 import type { CheckedConfig } from '../config/schema.js';
-import type { Registry } from './registry.js';
+import { splitTransport } from '../config/split-transport.js';
 
 export interface BusPlan {
   readonly setup: BusSetup;
@@ -33,6 +32,9 @@ export function planBuses(config: CheckedConfig, registry: Registry): BusPlan[] 
         `no transport is named ${quote(type)}: it must be one of ${known}, or come from a plugin${hintFor(type)}`,
       );
     }
+    if (config.clock === 'virtual' && kind.virtualTime !== true) {
+      throw keyError(['clock'], `must be real: the ${type} transport cannot run in virtual time`);
+    }
     const given = {
       bitrate: bus.bitrate ?? config.bitrate,
       dataBitrate: bus.dataBitrate ?? config.dataBitrate,
@@ -50,36 +52,4 @@ function hintFor(name: string): string {
   if (/^(?:v|vx|sl)?can\d+$/.test(name)) return `; for the interface, write socketcan:${name}`;
   if (/^(?:COM\d+|\/dev\/[\w./-]+)$/i.test(name)) return `; for the adapter, write slcan:${name}`;
   return '';
-}
-
-export function splitTransport(transport: TransportConfig): Exclude<TransportConfig, string> {
-  if (typeof transport !== 'string') return transport;
-  const [, type, address, query] = /^([^:?]*)(?::([^?]*))?(?:\?(.*))?$/s.exec(transport)!;
-  return {
-    ...Object.fromEntries(new URLSearchParams(query)),
-    ...(address && { address }),
-    type: type!,
-  };
-}
-
-export function chooseClock(config: CheckedConfig, buses: readonly BusPlan[]): ClockKind {
-  const outside = buses.find(({ kind }) => kind.virtualTime !== true);
-  if (config.clock === 'auto') return outside === undefined && hasEnd(config) ? 'virtual' : 'real';
-  if (config.clock === 'virtual' && outside !== undefined) {
-    throw keyError(
-      ['clock'],
-      `must be real: the ${outside.setup.transport} transport cannot run in virtual time`,
-    );
-  }
-  return config.clock ?? 'real';
-}
-
-/** Apps are taken to answer the traffic of other nodes, so they decide only if there is none. */
-function hasEnd(config: CheckedConfig): boolean {
-  if (config.for !== undefined) return true;
-  const nodes = Object.values(config.nodes);
-  const sends = nodes.flatMap((node) => node.send ?? []);
-  if (sends.some(({ every, count }) => every !== undefined && count === undefined)) return false;
-  const hasTraffic = sends.length > 0 || nodes.some((node) => node.play !== undefined);
-  return hasTraffic || nodes.every((node) => node.app === undefined);
 }

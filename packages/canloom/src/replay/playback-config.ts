@@ -1,7 +1,7 @@
-import { isEventLogFile } from '@canloom/transports';
-import type { BusConfig, NetworkConfig, NodeConfig, PlayConfig } from '../config/config.js';
-import { readEvents, readLogHeader } from '../logs/read-events.js';
-import type { ReadOptions } from '../logs/read-log.js';
+import type { ReadOptions } from '@canloom/logs';
+import type { BusConfig, NetworkConfig, NodeConfig } from '../config/config.js';
+import { findLog, readEvents, readLogHeader } from '../logs/logs.js';
+import type { PlayConfig } from '../node-kinds/play.js';
 
 /**
  * A network that plays a log: nodes `player` and `monitor`. A .canlog brings its buses and their bit
@@ -9,13 +9,13 @@ import type { ReadOptions } from '../logs/read-log.js';
  */
 export async function playbackConfig(
   play: string | PlayConfig,
-  options: Pick<ReadOptions, 'onWarning' | 'signal'> = {},
+  options: Pick<ReadOptions, 'onWarning' | 'signal' | 'plugins'> = {},
 ): Promise<NetworkConfig> {
   const settings = typeof play === 'string' ? { file: play } : play;
   const nodes: Record<string, NodeConfig> = {};
   const buses: Record<string, BusConfig> = {};
   const reading = { ...options, follow: settings.follow };
-  const all = (await isEventLogFile(settings.file))
+  const all = (await (await findLog(settings.file, options)).isEventLog())
     ? (await readLogHeader(settings.file, reading)).buses
     : [];
   const recorded = all.filter(({ name }) => name === (settings.channel ?? name));

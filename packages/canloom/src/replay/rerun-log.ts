@@ -1,19 +1,25 @@
 import { type Duration, invalidArgument, parseDuration } from '@canloom/codecs';
 import { type Network, printWarning } from '@canloom/core';
-import { STANDARD_STREAM } from '@canloom/transports';
-import { checkConfig } from '../config/check.js';
+import {
+  checkKnown,
+  nodeNames,
+  openEventLog,
+  type ReadOptions,
+  STANDARD_STREAM,
+  type StoredLog,
+} from '@canloom/logs';
+import { checkConfig, kindsOf } from '../config/check.js';
 import type { NetworkConfig } from '../config/config.js';
-import { loadConfig } from '../config/load-config.js';
-import { checkKnown, nodeNames, openEventLog, readLogHeader } from '../logs/read-events.js';
-import type { ReadOptions } from '../logs/read-log.js';
-import { openWithTraffic } from '../network/open-network.js';
+import { configOf } from '../config/load-config.js';
+import { findLog, readLogHeader } from '../logs/logs.js';
+import { openNetwork } from '../network/open-network.js';
 import { Comparison, type RerunDifference } from './comparison.js';
 import { withStandIns } from './stand-ins.js';
 
 /** The rerun goes on this long after the log, for an app that is now slower or says more. */
 const GRACE_NS = 1e9;
 
-export interface RerunOptions extends Omit<ReadOptions, 'salvage' | 'follow'> {
+export interface RerunOptions extends Omit<ReadOptions, 'salvage' | 'follow' | 'plugins'> {
   /** The nodes to run and compare. Default: those with an `app`. */
   readonly nodes?: readonly string[];
   /** How far from its recorded time a frame may be. Default: only content and order count. */
@@ -42,20 +48,22 @@ export async function rerunLog(
 ): Promise<Rerun> {
   if (path === STANDARD_STREAM)
     throw invalidArgument('a rerun needs the log as a file, not on stdin');
-  const today = typeof source === 'string' ? await loadConfig(source) : source;
-  const checked = Object.entries(checkConfig(today).nodes);
-  const nodes = options.nodes ?? checked.filter(([, node]) => node.app).map(([name]) => name);
+  const today = await configOf(source);
+  const log = await findLog(path, today);
+  const checked = Object.entries(checkConfig(today, log.registry).nodes);
+  const hasApp = (node: object): boolean =>
+    kindsOf(node, log.registry).some(([, kind]) => kind.app !== undefined);
+  const nodes = options.nodes ?? checked.filter(([, node]) => hasApp(node)).map(([name]) => name);
   if (nodes.length === 0) throw invalidArgument('the config has no node with an app to rerun');
-  const header = await readLogHeader(path, { signal: options.signal });
+  const header = await readLogHeader(path, { signal: options.signal, plugins: today.plugins });
   checkKnown('configured node', nodes, Object.keys(today.nodes));
   checkKnown('recorded node', nodes, nodeNames(header));
   const toleranceNs = options.tolerance === undefined ? Infinity : parseDuration(options.tolerance);
   const comparisons = nodes.map((node) => new Comparison(node, toleranceNs));
 
-  const { config, traffic } = withStandIns(path, header, today, nodes);
-  const network = await openWithTraffic(config, traffic);
+  const network = await openNetwork(withStandIns(log, header, today, nodes));
   try {
-    const difference = (await compare(path, network, comparisons, options)) ?? null;
+    const difference = (await compare(log, network, comparisons, options)) ?? null;
     for (const [name] of checked) {
       if (nodes.includes(name) || network.nodes[name]!.state.counts.sent === 0) continue;
       (options.onWarning ?? printWarning)(
@@ -75,7 +83,7 @@ export async function rerunLog(
 }
 
 async function compare(
-  path: string,
+  log: StoredLog,
   network: Network,
   comparisons: readonly Comparison[],
   options: RerunOptions,
@@ -93,7 +101,7 @@ async function compare(
       if (direction === 'tx') rerun.push({ time, frame });
     });
   }
-  const { reader, batches } = openEventLog(path, { ...options, salvage: false, follow: false });
+  const { reader, batches } = openEventLog(log, { ...options, salvage: false, follow: false });
   for await (const events of batches) {
     for (const event of events) {
       if (event.type !== 'frame' || event.direction !== 'tx') continue;

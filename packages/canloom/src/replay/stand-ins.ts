@@ -1,29 +1,31 @@
 import { bitNsOf, frameDurationNs, measureFrame } from '@canloom/codecs';
-import {
-  type ControllerConfig,
-  type LogHeader,
-  type NodeSetup,
-  type TimedFrame,
-} from '@canloom/core';
+import type { ControllerConfig, LogHeader, NodeKind, NodeSetup, TimedFrame } from '@canloom/core';
+import { openEventLog, type StoredLog } from '@canloom/logs';
+import { z } from 'zod';
 import { busNames } from '../config/check.js';
-import { splitTransport } from '../network/buses.js';
 import type { BusConfig, NetworkConfig, NodeConfig } from '../config/config.js';
-import { openEventLog } from '../logs/read-events.js';
-import type { ExtraTraffic } from '../network/open-network.js';
+import { splitTransport } from '../config/split-transport.js';
+
+const STAND_IN = '(recorded)';
 
 /**
  * Today's network with only the nodes under test acting. The others stay, silent, for apps that look
  * them up. On each bus one added node sends all that the others sent in the log.
  */
 export function withStandIns(
-  path: string,
+  log: StoredLog,
   header: LogHeader,
   config: NetworkConfig,
   tested: readonly string[],
-): { config: NetworkConfig; traffic: ExtraTraffic } {
-  const silenced = { play: undefined, send: undefined, app: undefined };
+): NetworkConfig {
+  const silenced = Object.fromEntries(
+    [...log.registry.nodeKinds.keys()].map((key) => [key, undefined]),
+  );
   const nodes: Record<string, NodeConfig> = {};
-  const traffic = new Map<string, (signal: AbortSignal) => AsyncGenerator<TimedFrame[]>>();
+  const standIn: NodeKind<NodeSetup> = {
+    options: z.custom<NodeSetup>(),
+    traffic: (neighbour, { signal }) => [{ frames: othersFrames(log, neighbour, tested, signal) }],
+  };
   for (const [name, node] of Object.entries(config.nodes)) {
     nodes[name] = tested.includes(name) ? node : { ...node, ...silenced };
   }
@@ -36,24 +38,22 @@ export function withStandIns(
       bus.transport === 'memory' &&
       others.every(({ controller }) => controller.hw.mode !== 'normal');
     if (neighbour === undefined || alone) continue;
-    const name = `(log-${index})`;
-    nodes[name] = {
+    const sends = { [STAND_IN]: neighbour };
+    nodes[`(log-${index})`] = {
+      ...sends,
       bus: config.nodes[neighbour.name]!.bus,
       controller: standInConfig(neighbour.controller),
     };
-    traffic.set(name, (signal) => othersFrames(path, neighbour, tested, signal));
   }
   const buses = busNames(config).map((name) => [name, rerunBus(name, header, config)] as const);
   return {
-    config: {
-      ...config,
-      nodes,
-      buses: Object.fromEntries(buses),
-      faults: config.faults?.filter(({ node }) => node === undefined || tested.includes(node)),
-      clock: 'virtual',
-      record: undefined,
-    },
-    traffic,
+    ...config,
+    plugins: [...(config.plugins ?? []), { name: STAND_IN, nodeKinds: { [STAND_IN]: standIn } }],
+    nodes,
+    buses: Object.fromEntries(buses),
+    faults: config.faults?.filter(({ node }) => node === undefined || tested.includes(node)),
+    clock: 'virtual',
+    record: undefined,
   };
 }
 
@@ -80,7 +80,7 @@ function standInConfig(neighbour: ControllerConfig): NodeConfig['controller'] {
 
 /** Each is due when its SOF was, so beside an unchanged app it ends when it did. */
 async function* othersFrames(
-  path: string,
+  log: StoredLog,
   { bus, controller }: NodeSetup,
   tested: readonly string[],
   signal: AbortSignal,
@@ -89,7 +89,7 @@ async function* othersFrames(
   const dataBitNs = bitNsOf('data', controller.fdBitrate);
   const counted = controller.hw.fdDisableSbc ? 'iso-without-count' : 'iso';
   const format = controller.hw.isoFdEnabled ? counted : 'pre-iso';
-  for await (const events of openEventLog(path, { signal, onWarning: () => undefined }).batches) {
+  for await (const events of openEventLog(log, { signal, onWarning: () => undefined }).batches) {
     const frames: TimedFrame[] = [];
     for (const event of events) {
       if (event.type !== 'frame' || !event.primary || event.bus !== bus) continue;

@@ -1,25 +1,14 @@
-import type { Engine, Network } from '@canloom/core';
-import { checkOptions, flag, integer, section, text } from '@canloom/core/config';
-import { formatEndpoint, SOCKETCAND_PORT } from '@canloom/transports';
-import { checkConfig } from '../config/check.js';
-import type { NetworkConfig } from '../config/config.js';
-import { loadConfig } from '../config/load-config.js';
-import { openWithTraffic } from '../network/open-network.js';
-import { ClientPool } from './client-pool.js';
-import { type Limits, LIMITS } from './limits.js';
-import { Listener } from './listener.js';
+import type { Network } from '@canloom/core';
+import { type ServeOptions, SocketcandServer } from '@canloom/transports';
+import { busNames, checkConfig, pluginsOf } from '../config/check.js';
+import type { NetworkConfig, NodeConfig } from '../config/config.js';
+import { configOf } from '../config/load-config.js';
+import { assembleNetwork } from '../network/assemble.js';
+import { NODE } from '../platforms/node.js';
+import { loadRegistry } from '../platforms/platform.js';
 
-/** Where `serveNetwork` listens, and what it lets clients do. */
-export interface ServeOptions {
-  /** Default: 29536. With 0 the system picks a free one. */
-  readonly port?: number;
-  /** Default: `'127.0.0.1'`. Beyond loopback there is a warning: the protocol has no authentication. */
-  readonly host?: string;
-  /** Connections at one time, to all buses together: 1 to 256. Default: 16. */
-  readonly maxClients?: number;
-  /** Exchanges CAN FD frames too, which python-can and SavvyCAN cannot read. */
-  readonly fd?: boolean;
-}
+/** A client cannot restart its controller, so it recovers from bus-off by itself. */
+const CLIENT_NODE: NodeConfig = { start: false, controller: { restartDelayMs: 100 } };
 
 /** From `serveNetwork`: the network, and where clients find it. */
 export interface NetworkServer<Name extends string = string> {
@@ -30,13 +19,6 @@ export interface NetworkServer<Name extends string = string> {
   readonly urls: readonly string[];
 }
 
-const optionsSchema = section({
-  port: integer(0, 65_535).default(SOCKETCAND_PORT),
-  host: text('an address of this machine').default('127.0.0.1'),
-  maxClients: integer(1, 256).default(16),
-  fd: flag.default(false),
-});
-
 /**
  * Opens a network, always on the real clock, and offers its buses to socketcand clients, each as a
  * node. Their coming and going is on `links$`. Rejects with a `CanloomError`, leaving nothing open.
@@ -45,43 +27,33 @@ export function serveNetwork<Name extends string = string>(
   config: NetworkConfig<Name> | string,
   options: ServeOptions = {},
 ): Promise<NetworkServer<Name>> {
-  return serveWithLimits(config, options, LIMITS);
+  return serveWithLimits(config, options);
 }
 
 export async function serveWithLimits(
   source: NetworkConfig | string,
   options: ServeOptions,
-  limits: Limits,
+  limits?: Parameters<typeof SocketcandServer.listen>[3],
 ): Promise<NetworkServer> {
-  const checked = checkOptions(optionsSchema, options as Record<string, unknown>, ['options']);
-  const { host, port: wantedPort, maxClients, fd } = checked as Required<ServeOptions>;
-  const config = typeof source === 'string' ? await loadConfig(source) : source;
-  checkConfig(config);
-  const pool = new ClientPool(config, maxClients);
-  const listener = new Listener(maxClients);
+  const config = await configOf(source);
+  const registry = await loadRegistry(NODE, pluginsOf(config));
+  checkConfig(config, registry);
   // First, so that a port in use replaces no earlier recording.
-  const { address, port } = await listener.listen(host, wantedPort);
-  const endpoint = formatEndpoint(address, port);
-  const serve = (engine: Engine): void => {
-    engine.onClose(() => listener.close());
-    if (!/^(?:(?:::ffff:)?127\.|::1$)/.test(address)) {
-      engine.warn(
-        `socketcand has no authentication: anyone who can reach ${endpoint} can read the bus and send on it`,
-      );
-    }
-    let hasWarned = false;
-    const onFdWithheld = (): void => {
-      if (!hasWarned) engine.warn('clients do not get the CAN FD frames: serve with --fd');
-      hasWarned = true;
-    };
-    listener.serve({ engine, pool, limits, fd, onFdWithheld });
-  };
+  const server = await SocketcandServer.listen(
+    busNames(config),
+    Object.keys(config.nodes),
+    options,
+    limits,
+  );
+  const nodes = { ...config.nodes };
+  for (const [name, bus] of server.clientNodes) nodes[name] = { ...CLIENT_NODE, bus };
   try {
-    const nodes = { ...config.nodes, ...pool.nodes };
-    const network = await openWithTraffic({ ...config, clock: 'real', nodes }, new Map(), serve);
-    return { network, port, urls: pool.buses.map((bus) => `socketcand://${endpoint}/${bus}`) };
+    const network = await assembleNetwork({ ...config, clock: 'real', nodes }, NODE, (engine) =>
+      server.serve(engine),
+    );
+    return { network, port: server.address.port, urls: server.urls };
   } catch (error) {
-    await listener.close();
+    await server.close();
     throw error;
   }
 }

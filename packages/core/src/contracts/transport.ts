@@ -152,5 +152,7 @@ export interface TransportKind<Options = unknown> {
   readonly options?: StandardSchemaV1<unknown, Options>;
   /** It needs nothing but the network's clock, so it can run on the virtual one. */
   readonly virtualTime?: boolean;
+  /** For a transport in a config file: the same, with the files that it names no longer relative to `folder`. */
+  resolvePaths?<Given extends string | object>(given: Given, folder: string): Given;
   open(options: Options, context: TransportContext): Transport | Promise<Transport>;
 }

@@ -1,15 +1,7 @@
 import type { ClockHost } from '../clock/clock.js';
+import type { LogSink } from '../contracts/log-store.js';
 import type { Envelope } from '../events/audience.js';
 import type { LogEncoder } from './log-encoder.js';
-
-/** Where a recording goes. `write` and `close` may throw. */
-export interface LogSink {
-  write(bytes: Uint8Array): void;
-  /** Once it has returned or resolved, all bytes outlive the process. */
-  close(): void | Promise<void>;
-  /** Called as events come, so that a sink which is behind can hold virtual time. */
-  pace?(): void;
-}
 
 const BLOCK_BYTES = 128 * 1024;
 const BLOCK_SPAN_NS = 100e6;

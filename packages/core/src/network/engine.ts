@@ -1,6 +1,8 @@
+import { LoopbackLink } from '../chip/loopback-link.js';
 import type { ClockHost, ClockKind } from '../clock/clock.js';
 import { NetworkClock } from '../clock/network-clock.js';
-import { LoopbackLink } from '../chip/loopback-link.js';
+import type { LogSink } from '../contracts/log-store.js';
+import type { Capabilities, Transport, TransportContext } from '../contracts/transport.js';
 import { EventHub } from '../events/event-hub.js';
 import type { Report } from '../events/guarded-observable.js';
 import { ArmedFault } from '../faults/armed-fault.js';
@@ -8,12 +10,11 @@ import type { Fault, FaultContext } from '../faults/fault.js';
 import type { Criteria } from '../faults/selection.js';
 import type { BusSetup } from '../log/header.js';
 import type { LogEncoder } from '../log/log-encoder.js';
-import { type LogSink, Recorder } from '../log/recorder.js';
+import { Recorder } from '../log/recorder.js';
 import { Controller } from '../node/controller.js';
 import { Device, type NodeSetup } from '../node/device.js';
 import { SendQueue } from '../node/send-queue.js';
 import { Feeder, type Schedule } from './feeder.js';
-import type { Capabilities, Transport, TransportContext } from '../contracts/transport.js';
 
 export interface Bus extends BusSetup {
   readonly capabilities: Capabilities;
@@ -32,6 +33,8 @@ export class Engine {
   readonly buses: Bus[] = [];
   readonly faults: Fault[] = [];
   readonly nodes = new Map<string, EngineNode>();
+  readonly nodesWithApp: string[] = [];
+  readonly nodesWithTraffic: string[] = [];
   readonly #host: ClockHost;
   readonly #transports = new Map<string, Transport>();
   readonly #teardowns: (() => unknown)[] = [];

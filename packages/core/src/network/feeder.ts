@@ -7,6 +7,7 @@ import { CALLS } from '../node/calls.js';
 import type { Device } from '../node/device.js';
 import type { SendQueue } from '../node/send-queue.js';
 
+/** A frame, and when it is to be sent. */
 export interface TimedFrame {
   /** Nanoseconds since the network opened. */
   readonly dueNs: number;

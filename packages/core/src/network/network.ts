@@ -39,6 +39,10 @@ export interface RunOptions {
 export class Network<Name extends string = string> {
   readonly nodes: Readonly<Record<Name, Controller>>;
   readonly buses: readonly Bus[];
+  /** The names of those that run an `app`, or a plugin's like of it. */
+  readonly nodesWithApp: readonly string[];
+  /** The names of those with `play` or `send`, or a plugin's like of them. */
+  readonly nodesWithTraffic: readonly string[];
   /** Those of the config, and then those injected since. */
   readonly faults: readonly Fault[];
   readonly clock: Clock;
@@ -60,6 +64,8 @@ export class Network<Name extends string = string> {
     const controllers = [...engine.nodes].map(([name, node]) => [name, node.controller]);
     this.nodes = Object.freeze(Object.fromEntries(controllers)) as Record<Name, Controller>;
     this.buses = engine.buses;
+    this.nodesWithApp = engine.nodesWithApp;
+    this.nodesWithTraffic = engine.nodesWithTraffic;
     this.faults = engine.faults;
     this.clock = engine.clock;
     this.events$ = engine.hub.observe();

@@ -126,3 +126,9 @@ export function named<Item>(item: z.ZodType<Item>, most: number): z.ZodType<Reco
       ) as z.ZodType<Record<string, Item>, object>,
     );
 }
+
+/** Of playback. */
+export const speed = z.custom<number | 'max'>(
+  (value) => value === 'max' || (Number.isFinite(value) && (value as number) > 0),
+  mustBe('a number above 0, or "max"'),
+);

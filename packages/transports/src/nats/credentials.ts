@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { createSecureContext } from 'node:tls';
 import { messageOf } from '@canloom/codecs';
-import type * as Nats from '@nats-io/transport-node';
+import { describeFileError } from '@canloom/logs';
 import { transportError } from '../external/settings.js';
-import { describeFileError } from '../files/file-error.js';
 import type { FILE_OPTIONS } from './address.js';
 import type { ConnectionOptions } from './options.js';
+import type * as Nats from '@nats-io/transport-node';
 
 const LOGIN_KEYS = ['user', 'password', 'token', 'creds', 'nkey'] as const;
 const TLS_KEYS = ['ca', 'cert', 'key'] as const;

@@ -1,4 +1,5 @@
 import { CanloomError } from '@canloom/codecs';
+import type { StoreReading } from '@canloom/core';
 import type { StoredMsg, StreamInfo } from '@nats-io/jetstream';
 import { apiCodeOf, END_HEADER, LogStream, Refusal } from './log-stream.js';
 import { parseLogUrl } from './options.js';
@@ -8,26 +9,15 @@ const POLL_MS = 100;
 const WINDOW_BYTES = 1024 * 1024;
 const WINDOW_MESSAGES = 64;
 
-/** How a log on JetStream is read. */
-export interface StoredLogOptions {
-  /** Waits for the log to appear and to grow, until its recorder has closed it. */
-  readonly follow?: boolean;
-  /** Goes on after a message that is gone, with a warning. */
-  readonly salvage?: boolean;
-  readonly onWarning?: (message: string) => void;
-  readonly onProgress?: (readBytes: number, totalBytes?: number) => void;
-  readonly signal?: AbortSignal;
-}
-
 /**
  * The bytes of a stored log, as a .canlog file would have them. Messages are fetched by number, so
  * the server keeps nothing for a reader, and one that restarts loses nobody's place.
  */
 export async function* readStoredLog(
   url: string,
-  options: StoredLogOptions,
+  options: StoreReading,
 ): AsyncGenerator<Uint8Array> {
-  const { follow = false, onWarning: warn = () => undefined, signal } = options;
+  const { follow = false, onWarning: warn, signal } = options;
   const stream = new LogStream(parseLogUrl(url), { action: 'read', warn, signal });
   try {
     const info = await find(stream, follow, warn);
@@ -95,9 +85,9 @@ function fetch(
  * Of a message that is gone: a stray byte, after which a decoder looks for the next block. Without
  * the first message, which has the header, there is nothing to salvage.
  */
-function standInFor(sequence: number, stream: LogStream, options: StoredLogOptions): Uint8Array {
+function standInFor(sequence: number, stream: LogStream, options: StoreReading): Uint8Array {
   const message = `${stream.options.address.label}: message ${sequence} is gone from the stream ${stream.name}`;
   if (options.salvage !== true || sequence === 1) throw new CanloomError('damaged-log', message);
-  options.onWarning?.(message);
+  options.onWarning(message);
   return new Uint8Array(1);
 }

@@ -1,6 +1,5 @@
-import { printable } from '@canloom/codecs';
 import { busTimeAt, type CanEvent, type LogHeader } from '@canloom/core';
-import { EventLogReader, inputName, readChunks, unpacked } from '@canloom/transports';
+import { EventLogReader } from '@canloom/logs';
 import type { LogSummary, NodeSummary } from '../content/content.js';
 import { strikeOf } from '../content/event-frame.js';
 import { toText } from '../content/json.js';
@@ -15,17 +14,17 @@ const CHECKPOINT_EVENTS = 1024;
 
 /** Folds a .canlog from its first event, so that a later stretch starts in the right state. */
 export async function packEventLog(
-  { path, salvage, signal, onProgress, onWarning: warn }: Source,
+  { log, salvage, signal, onProgress, onWarning: warn }: Source,
   stretch: Stretch,
   packer: Packer,
 ): Promise<LogSummary> {
-  const name = printable(inputName(path));
+  const { name } = log;
   const skip = (error: Error): void =>
     warn(`${name}: ${error.message}; skipped it, so the state after it may be wrong`);
   const reader = new EventLogReader(name, { warn, onDamage: salvage ? skip : undefined });
-  const chunks = readChunks(path, signal, onProgress, { salvage, onWarning: warn });
+  const chunks = log.chunks({ signal, onProgress, salvage, onWarning: warn });
   let network: NetworkTrack | undefined;
-  for await (const events of reader.read(unpacked(chunks, name))) {
+  for await (const events of reader.read(chunks)) {
     network ??= new NetworkTrack(reader.header, stretch, packer);
     for (const event of events) {
       if (event.time > stretch.toNs) return network.finish(stretch.toNs);

@@ -1,13 +1,7 @@
 import { basename } from 'node:path';
-import {
-  type Duration,
-  formatDuration,
-  invalidArgument,
-  parseDuration,
-  printable,
-} from '@canloom/codecs';
-import { inputName, isEventLogFile } from '@canloom/transports';
+import { type Duration, formatDuration, invalidArgument, parseDuration } from '@canloom/codecs';
 import { loadDbc } from 'canloom';
+import { findLog } from 'canloom/internal';
 import type { Content, Summary } from '../content/content.js';
 import { toText } from '../content/json.js';
 import { packEventLog } from './event-log.js';
@@ -44,7 +38,8 @@ export async function packLog(
 ): Promise<Packed> {
   const { dbc, encoding, signals = [], from, to, ...reading } = options;
   const { onWarning: warn, signal } = reading;
-  const name = printable(inputName(path));
+  const stored = await findLog(path, options);
+  const { name } = stored;
   const stretch = toStretch(from, to);
   if (dbc === undefined && signals.length > 0) throw invalidArgument('--signal needs --dbc');
   const seen =
@@ -59,9 +54,9 @@ export async function packLog(
     if (warnings.length < MOST_WARNINGS_KEPT)
       warnings.push(message.replace(name, () => basename(name)));
   };
-  const source = { ...reading, path, onWarning };
+  const source = { ...reading, log: stored, onWarning };
   const packer = new Packer(name, limits, (bus, frame) => seen?.add(bus, frame));
-  const hasEvents = await isEventLogFile(path);
+  const hasEvents = await stored.isEventLog();
   if (hasEvents) refuseTrafficOptions(source);
   const log = await (hasEvents ? packEventLog : packTrafficLog)(source, stretch, packer);
 

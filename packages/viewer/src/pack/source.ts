@@ -1,3 +1,4 @@
+import type { StoredLog } from '@canloom/logs';
 import type { readLog } from 'canloom';
 
 type ReadLogOptions = NonNullable<Parameters<typeof readLog>[1]>;
@@ -10,6 +11,6 @@ export interface SourceOptions extends ReadLogOptions {
 
 /** A log, and how to read it. */
 export interface Source extends SourceOptions {
-  readonly path: string;
+  readonly log: StoredLog;
   readonly onWarning: (message: string) => void;
 }

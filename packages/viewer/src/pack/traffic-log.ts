@@ -1,12 +1,5 @@
-import {
-  type ErrorEntry,
-  invalidArgument,
-  type LogEntry,
-  printable,
-  readErrorFrame,
-} from '@canloom/codecs';
+import { type ErrorEntry, invalidArgument, type LogEntry, readErrorFrame } from '@canloom/codecs';
 import { busStateOf, busTimeAt, type CanEvent, DEFAULT_CONFIG, MAX_NODES } from '@canloom/core';
-import { inputName } from '@canloom/transports';
 import { readLog } from 'canloom';
 import { type Health, HEALTHY, type LogSummary } from '../content/content.js';
 import { LogClock } from './log-clock.js';
@@ -20,11 +13,11 @@ interface Channel {
 
 /** Makes events of a log's frames and error frames. Time counts from its first entry. */
 export async function packTrafficLog(
-  { path, bitrate, dataBitrate = DEFAULT_CONFIG.fdBitrate, ...options }: Source,
+  { log, bitrate, dataBitrate = DEFAULT_CONFIG.fdBitrate, ...options }: Source,
   stretch: Stretch,
   packer: Packer,
 ): Promise<LogSummary> {
-  const name = printable(inputName(path));
+  const { name } = log;
   const rates = { bitrate: bitrate ?? DEFAULT_CONFIG.classicBitrate, dataBitrate };
   const busTimeNs = busTimeAt(rates.bitrate, dataBitrate);
   const channels = new Map<string, Channel>();
@@ -35,7 +28,7 @@ export async function packTrafficLog(
   );
   let [seq, earliestNs, latestNs] = [0, 0, 0];
 
-  for await (const entry of readLog(path, options)) {
+  for await (const entry of readLog(log.path, options)) {
     const time = clock.timeOf(entry);
     const channel = channels.get(entry.channel) ?? { place: channels.size, start: HEALTHY };
     if (channels.set(entry.channel, channel).size > MAX_NODES) {

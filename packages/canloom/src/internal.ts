@@ -1,0 +1,2 @@
+// For the command and the viewer.
+export { findLog } from './logs/logs.js';

@@ -1,0 +1,70 @@
+import { CanloomError } from '@canloom/codecs';
+import type { NodeContext, NodeKind, TimedFrame } from '@canloom/core';
+import { flag, section, shorthand, speed, text } from '@canloom/core/config';
+import { ChannelChoice } from '@canloom/logs';
+import { z } from 'zod';
+import { resolveSource } from './source.js';
+
+export interface PlayConfig {
+  readonly file: string;
+  /** A factor, or `'max'` for as fast as the bus allows. Default: 1. */
+  readonly speed?: number | 'max';
+  /** Only this channel, by its name or the file's number for it. */
+  readonly channel?: string | number;
+  /** For a `nats://` URL: plays on as the log grows, until its recorder closes it. */
+  readonly follow?: boolean;
+}
+
+const playOptions = section({
+  file: text('the path of a log'),
+  speed: speed.optional(),
+  follow: flag.optional(),
+  channel: z
+    .preprocess(
+      (value) => (Number.isInteger(value) ? String(value) : value),
+      text('the name or number of a channel'),
+    )
+    .optional(),
+});
+
+type Play = z.output<typeof playOptions>;
+
+export const play: NodeKind<Play> = {
+  options: shorthand('file', playOptions),
+  resolvePaths: (given, paths) => resolveSource(given as string | PlayConfig, paths),
+  traffic: (options, context) => [{ frames: timeLog(options, context), live: options.follow }],
+};
+
+/** The log's first frame is due at once, and the others at their distance from it. */
+async function* timeLog(
+  { file, speed = 1, channel, follow }: Play,
+  context: NodeContext,
+): AsyncGenerator<TimedFrame[]> {
+  const { warn } = context;
+  const { name, batches } = context.readLog(file, { follow });
+  const channels = new ChannelChoice(channel);
+  let originNs: number | undefined;
+  let errorFrames = 0;
+  for await (const entries of batches) {
+    const frames: TimedFrame[] = [];
+    for (const entry of entries) {
+      originNs ??= entry.time;
+      if (!channels.takes(entry)) continue;
+      const dueNs = speed === 'max' ? 0 : Math.round((entry.time - originNs) / speed);
+      if (dueNs > Number.MAX_SAFE_INTEGER) {
+        throw new CanloomError(
+          'invalid-log',
+          `${name}: its times span more than the limit of 104 days`,
+        );
+      }
+      if (entry.kind === 'frame') frames.push({ dueNs, frame: entry.frame });
+      else errorFrames++;
+    }
+    yield frames;
+  }
+  channels.check(name);
+  if (errorFrames > 0)
+    warn(`${name}: left out ${errorFrames} error frame(s), which no node can send`);
+  if (channel === undefined && channels.count > 1)
+    warn(`${name}: played ${channels.names} all on one bus`);
+}
