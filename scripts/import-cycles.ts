@@ -14,7 +14,8 @@ const parsed = new Map<string, { changedMs: number; imports: Import[] }>();
 
 export const noImportCycles: Rule.RuleModule = {
   meta: { type: 'problem', messages: { cycle: 'These import each other in a circle: {{path}}.' } },
-  create({ filename, sourceCode, report }) {
+  create(context) {
+    const { filename, sourceCode } = context;
     const source = SOURCE_FOLDER.exec(filename)?.[0];
     if (source === undefined) return {};
     const own = importsIn(filename, sourceCode.text);
@@ -30,7 +31,11 @@ export const noImportCycles: Rule.RuleModule = {
       const wayBack = findWay(edges, to, from, new Set());
       if (wayBack === undefined) continue;
       const path = [from, ...wayBack].map((part) => relative(source, part)).join(' > ');
-      report({ loc: sourceCode.getLocFromIndex(offset), messageId: 'cycle', data: { path } });
+      context.report({
+        loc: sourceCode.getLocFromIndex(offset),
+        messageId: 'cycle',
+        data: { path },
+      });
     }
     return {};
   },

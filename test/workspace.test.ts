@@ -52,6 +52,13 @@ test.each([
   ['bus', "import '../../core/src/index.js';", 1],
   ['bus', "import 'node:fs'; import 'fs/promises'; Date.now(); Math.random();", 4],
   ['codecs', "import 'rxjs';", 1],
+  ['logs', "import '@canloom/transports';", 1],
+  ['core/chip', "import '../terms/registers.js';", 0],
+  ['core/explain', "import '../state/state.js';", 1],
+  ['core/terms', "import type { Port } from '../contracts/transport.js';", 2],
+  ['logs/files', "import type { StoredLog } from '../stores/stored-log.js';", 1],
+  ['logs/stats', "import '../stores/stored-log.js';", 0],
+  ['bus/./line.ts', "import type { SimulatedBus } from './simulated-bus.js';", 1],
   ['transports', "import 'node:fs';", 0],
   ['canloom', "import '@canloom/viewer';", 1],
   ['viewer', "import 'node:fs'; import 'canloom';", 0],
@@ -59,10 +66,10 @@ test.each([
   ['viewer/page', "import '@canloom/core'; import 'uplot';", 0],
   ['viewer/page', "import 'node:fs'; import 'canloom';", 2],
 ])('in %s, %s breaks %d import rules', async (place, code, count) => {
-  const [layer, folder = '.'] = place.split('/');
-  const eslint = new ESLint({ cwd: root, overrideConfigFile: 'eslint.imports.js' });
+  const [layer, folder = '.', file = 'example.ts'] = place.split('/');
+  const eslint = new ESLint({ cwd: root, overrideConfigFile: 'eslint.imports.ts' });
   const [{ errorCount }] = await eslint.lintText(code, {
-    filePath: `packages/${layer}/src/${folder}/example.ts`,
+    filePath: `packages/${layer}/src/${folder}/${file}`,
   });
   expect(errorCount).toBe(count);
 });

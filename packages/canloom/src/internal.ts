@@ -1,2 +1,6 @@
 // For the command and the viewer.
 export { findLog } from './logs/logs.js';
+
+export { isUnused, schemeOf } from '@canloom/core';
+
+export { loadPlugins } from './platforms/node.js';

@@ -15,8 +15,8 @@ import { defineTypes } from './commands/types.js';
 import { defineView } from './commands/view.js';
 import { defineMonitor } from './commands/monitor.js';
 import { defineServe } from './commands/serve.js';
-import { examples } from './options.js';
-import { ExitStatus, Terminal, UsageError } from './terminal.js';
+import { examples } from './flags/options.js';
+import { ExitStatus, Terminal, UsageError } from './terminal/terminal.js';
 
 const COMMANDS = [
   defineRun,

@@ -32,14 +32,14 @@ export {
 } from './log/block.js';
 export { ByteReader } from './log/byte-reader.js';
 export { ByteWriter } from './log/byte-writer.js';
-export { CandumpParser, formatCandumpLine } from './text/candump.js';
-export { parseCandumpFilters } from './text/candump-filter.js';
-export { formatFrame, parseFrame } from './text/cansend.js';
+export { CandumpParser, formatCandumpLine } from './formats/candump/parser.js';
+export { parseCandumpFilters } from './socketcan/candump-filter.js';
+export { formatFrame, parseFrame } from './frame/cansend.js';
 export { describeThrown } from './text/describe-thrown.js';
 export { type Duration, formatDuration, formatFixedPoint, parseDuration } from './text/duration.js';
 export { bytesToHex, hex, hexToBytes } from './text/hex.js';
-export type { ErrorEntry, FrameEntry, LogEntry } from './text/log-entry.js';
-export { EventEntries } from './text/event-entries.js';
+export type { ErrorEntry, FrameEntry, LogEntry } from './frame/log-entry.js';
+export { EventEntries } from './formats/event-entries.js';
 export { printable, quote, withoutCredentials } from './text/printable.js';
 export { readErrorFrame } from './socketcan/error-frame.js';
 export {
@@ -48,7 +48,7 @@ export {
   readKernelFrame,
   writeKernelFrame,
 } from './socketcan/kernel-frame.js';
-export { encodeSlcanFrame, SlcanDecoder, type SlcanMessage } from './text/slcan.js';
+export { encodeSlcanFrame, SlcanDecoder, type SlcanMessage } from './slcan/slcan.js';
 export { arbitrationKey } from './wire/arbitration.js';
 export {
   bitNsOf,

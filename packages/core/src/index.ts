@@ -1,6 +1,7 @@
 export { busStateOf } from './chip/error-counters.js';
 export type { Alarm, Clock, ClockHost, ClockKind } from './clock/clock.js';
 export { Fifo } from './collections/fifo.js';
+export { sameValue } from './collections/same-value.js';
 export { BusFrame } from './contracts/bus-frame.js';
 export type { LogFormat, LogSource, LogTarget } from './contracts/log-format.js';
 export type {
@@ -54,7 +55,7 @@ export { type RecordLayout, RECORDS } from './log/records.js';
 export { Engine } from './network/engine.js';
 export type { Schedule, TimedFrame } from './network/feeder.js';
 export { createNetwork, type Network, type Summary } from './network/network.js';
-export { startApp } from './network/start-app.js';
+export { startApp } from './plugins/start-app.js';
 export type { BareCore } from './node/bare-core.js';
 export type { Controller, SendOptions, TxOptions } from './node/controller.js';
 export type { NodeSetup } from './node/device.js';
@@ -64,9 +65,9 @@ export { decodeSignal, type SignalSample } from './operators/decode-signal.js';
 export type { App, ConfigPaths, NodeContext, NodeKind, Traffic } from './plugins/node-kind.js';
 export type { Plugin } from './plugins/plugin.js';
 export { Registry, schemeOf } from './plugins/registry.js';
-export { sameEvent, sameValue } from './replay/same-event.js';
+export { sameEvent } from './replay/same-event.js';
 export { type Difference, Verifier } from './replay/verifier.js';
-export { initialState, reduceState } from './state/fold.js';
+export { initialState, isUnused, reduceState } from './state/fold.js';
 export type { ControllerState, NetworkState } from './state/state.js';
 export type { BusState } from './terms/bus-state.js';
 export type { Filter } from './terms/calls.js';

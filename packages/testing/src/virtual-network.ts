@@ -52,7 +52,7 @@ export async function virtualNetwork<const Name extends string>(
   });
   for (const node of Object.values<Controller>(network.nodes)) {
     new History(node, network);
-    if (configs[node.name as Name].app === undefined) receiveUntilItSubscribes(node);
+    if (!network.nodesWithApp.includes(node.name)) receiveUntilItSubscribes(node);
   }
   if (config.record !== undefined) recordings.set(network, config.record);
   return { ...network.nodes, network };

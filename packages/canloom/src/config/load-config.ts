@@ -3,8 +3,7 @@ import { Registry } from '@canloom/core';
 import { keyError, type Locate } from '@canloom/core/config';
 import { checkPath } from '@canloom/logs';
 import { importDefault, locateModule, MODULE_EXTENSION } from '../modules/modules.js';
-import { NODE } from '../platforms/node.js';
-import { loadRegistry } from '../platforms/platform.js';
+import { loadPlugins, NODE } from '../platforms/node.js';
 import { checkConfig, pluginsOf } from './check.js';
 import type { NetworkConfig } from './config.js';
 import { readYaml } from './read-yaml.js';
@@ -29,7 +28,7 @@ export async function loadConfig(
     typeof plugin === 'string' ? locateModule(plugin, folder) : plugin,
   );
   const plugins = [...own, ...(options.plugins ?? [])];
-  const registry = await loadRegistry(NODE, plugins).catch((error: unknown) => {
+  const registry = await loadPlugins(plugins).catch((error: unknown) => {
     // The caller may yet replace them, so they fail here only a config that needs them to be checked.
     const builtIn = new Registry(NODE.plugins);
     if (networkSchema(builtIn.nodeKinds).safeParse(config).success) return builtIn;

@@ -16,11 +16,10 @@ import {
   type Verification,
 } from '@canloom/logs';
 import type { Observable } from 'rxjs';
-import { NODE } from '../platforms/node.js';
-import { loadRegistry } from '../platforms/platform.js';
+import { loadPlugins } from '../platforms/node.js';
 
 export const findLog: FindLog = async (path, { plugins }) =>
-  new StoredLog(path, await loadRegistry(NODE, plugins));
+  new StoredLog(path, await loadPlugins(plugins));
 
 /** The entries of a log of any format (`-` is stdin), in file order and in flat memory. */
 export function readLog(

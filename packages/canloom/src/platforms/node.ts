@@ -1,3 +1,4 @@
+import type { Plugin, Registry } from '@canloom/core';
 import { NODE_FAULTS } from '@canloom/core/config';
 import { logsPlugin, readEntries, Recording, StoredLog } from '@canloom/logs';
 import { createClockHost, TRANSPORT_PLUGINS } from '@canloom/transports';
@@ -6,7 +7,7 @@ import { importDefault } from '../modules/modules.js';
 import { app } from '../node-kinds/app.js';
 import { play } from '../node-kinds/play.js';
 import { send } from '../node-kinds/send.js';
-import type { Platform } from './platform.js';
+import { loadRegistry, type Platform } from './platform.js';
 
 export const NODE: Platform = {
   plugins: [
@@ -21,3 +22,7 @@ export const NODE: Platform = {
   readEntries,
   prepareRecording: (log, engine) => Recording.prepare(log, engine),
 };
+
+/** The built-in plugins, and then these. */
+export const loadPlugins = (plugins?: readonly (string | Plugin)[]): Promise<Registry> =>
+  loadRegistry(NODE, plugins);

@@ -4,8 +4,7 @@ import { busNames, checkConfig, pluginsOf } from '../config/check.js';
 import type { NetworkConfig, NodeConfig } from '../config/config.js';
 import { configOf } from '../config/load-config.js';
 import { assembleNetwork } from '../network/assemble.js';
-import { NODE } from '../platforms/node.js';
-import { loadRegistry } from '../platforms/platform.js';
+import { loadPlugins, NODE } from '../platforms/node.js';
 
 /** A client cannot restart its controller, so it recovers from bus-off by itself. */
 const CLIENT_NODE: NodeConfig = { start: false, controller: { restartDelayMs: 100 } };
@@ -36,7 +35,7 @@ export async function serveWithLimits(
   limits?: Parameters<typeof SocketcandServer.listen>[3],
 ): Promise<NetworkServer> {
   const config = await configOf(source);
-  const registry = await loadRegistry(NODE, pluginsOf(config));
+  const registry = await loadPlugins(pluginsOf(config));
   checkConfig(config, registry);
   // First, so that a port in use replaces no earlier recording.
   const server = await SocketcandServer.listen(

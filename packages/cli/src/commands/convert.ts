@@ -7,9 +7,9 @@ import {
   pluginOption,
   salvageOption,
   strictOption,
-} from '../options.js';
-import { showProgress } from '../progress.js';
-import type { Terminal } from '../terminal.js';
+} from '../flags/options.js';
+import { showProgress } from '../terminal/progress.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags {
   readonly format?: string;
@@ -30,14 +30,11 @@ export function defineConvert(program: Command, terminal: Terminal): void {
     .description(
       "Copy a log's frames to another format. A .canlog gives each frame and error frame on a bus once. A .vcd is the bus line, for PulseView and GTKWave.",
     )
-    .argument('<IN>', 'a .canlog, or a candump, ASC, BLF, TRC, CSV, pcap or pcapng log; - is stdin')
-    .argument(
-      '<OUT>',
-      'a .log, .asc, .blf, .trc, .csv, .pcap or .vcd, perhaps with .gz; - is stdout',
-    )
+    .argument('<IN>', 'a log, such as a .canlog or a candump, ASC, BLF or CSV file; - is stdin')
+    .argument('<OUT>', 'such as a .log, .asc, .blf, .csv or .vcd, perhaps with .gz; - is stdout')
     .option(
       '--format <F>',
-      'candump, asc, blf, trc, python-can, savvycan, pcap or vcd (default: by extension)',
+      'by name, as in savvycan; a wrong one lists them all (default: by extension)',
     )
     .option('--channel <C>', 'only this channel of the log, by its name or number')
     .addOption(bitrateOption())

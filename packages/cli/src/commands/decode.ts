@@ -1,21 +1,21 @@
 import { CanloomError } from '@canloom/codecs/basics';
 import { type Command, Option } from 'commander';
-import { listen, type ListenFlags, namesTransport } from '../listen.js';
 import {
   bitrateOption,
   dataBitrateOption,
   duration,
+  encodingOption,
   examples,
   followOption,
   pluginOption,
   salvageOption,
   strictOption,
-} from '../options.js';
-import { showProgress } from '../progress.js';
-import { encodingOption } from '../signals/dbc-options.js';
+} from '../flags/options.js';
+import { listen, type ListenFlags, readingsOf } from '../running/listen.js';
 import { CSV, JSON_LINES, TEXT } from '../signals/formats.js';
 import { SignalPrinter } from '../signals/signal-printer.js';
-import { type Terminal, UsageError } from '../terminal.js';
+import { showProgress } from '../terminal/progress.js';
+import { type Terminal, UsageError } from '../terminal/terminal.js';
 
 interface Flags extends ListenFlags {
   readonly dbc: string;
@@ -86,11 +86,12 @@ function hasTransportFlag(flags: Flags): boolean {
 }
 
 async function isTransport(source: string, flags: Flags, { signal }: Terminal): Promise<boolean> {
-  if (!source.startsWith('nats:')) return namesTransport(source);
+  const readings = await readingsOf(source, flags);
+  if (!readings.isLog || !readings.isTransport) return readings.isTransport;
   if (hasTransportFlag(flags)) return true;
   if ((flags.follow ?? flags.channel ?? flags.salvage) !== undefined) return false;
   const { readLogHeader } = await import('canloom');
-  return readLogHeader(source, { signal }).then(
+  return readLogHeader(source, { signal, plugins: flags.plugin }).then(
     () => false,
     (error: unknown) => !(error instanceof CanloomError && error.code.endsWith('-log')),
   );

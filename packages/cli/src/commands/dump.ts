@@ -1,6 +1,6 @@
 import { formatCandumpLine, parseCandumpFilters } from '@canloom/codecs/basics';
 import { type Command, InvalidArgumentError } from 'commander';
-import { listen, type ListenFlags } from '../listen.js';
+import { listen, type ListenFlags } from '../running/listen.js';
 import {
   bitrateOption,
   collect,
@@ -8,8 +8,8 @@ import {
   duration,
   examples,
   pluginOption,
-} from '../options.js';
-import type { Terminal } from '../terminal.js';
+} from '../flags/options.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags extends ListenFlags {
   readonly filter?: string[];

@@ -1,9 +1,16 @@
 import type { EventType } from 'canloom';
 import type { Command } from 'commander';
-import { toJson } from '../format.js';
-import { collect, duration, examples, followOption, salvageOption } from '../options.js';
-import { showProgress } from '../progress.js';
-import type { Terminal } from '../terminal.js';
+import {
+  collect,
+  duration,
+  examples,
+  followOption,
+  pluginOption,
+  salvageOption,
+} from '../flags/options.js';
+import { toJson } from '../terminal/format.js';
+import { showProgress } from '../terminal/progress.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags {
   readonly type?: EventType[];
@@ -13,6 +20,7 @@ interface Flags {
   readonly salvage?: boolean;
   readonly follow?: boolean;
   readonly json?: boolean;
+  readonly plugin?: string[];
 }
 
 export function defineEvents(program: Command, terminal: Terminal): void {
@@ -27,6 +35,7 @@ export function defineEvents(program: Command, terminal: Terminal): void {
     .option('--to <D>', 'up to this time', duration)
     .addOption(salvageOption())
     .addOption(followOption())
+    .addOption(pluginOption())
     .option('--json', 'print a line of JSON for each event')
     .addHelpText(
       'after',
@@ -36,11 +45,11 @@ export function defineEvents(program: Command, terminal: Terminal): void {
         'events nats://localhost/drive --type frame --follow',
       ),
     )
-    .action(async (path: string, { type, node, json, ...flags }: Flags) => {
+    .action(async (path: string, { type, node, json, plugin: plugins, ...flags }: Flags) => {
       const { formatEvent, readEvents } = await import('canloom');
       const { warn: onWarning, signal } = terminal;
       const onProgress = showProgress(terminal);
-      const query = { ...flags, types: type, nodes: node, onWarning, onProgress, signal };
+      const query = { ...flags, types: type, nodes: node, plugins, onWarning, onProgress, signal };
       for await (const event of readEvents(path, query)) {
         terminal.print(json ? toJson(event) : formatEvent(event));
         if (terminal.isBackedUp) await terminal.drain();

@@ -1,9 +1,9 @@
 import { bytesToHex, formatDuration, formatFrame, hex } from '@canloom/codecs/basics';
 import type { Explanation } from 'canloom';
 import { type Command, Option } from 'commander';
-import { count, table, toJson } from '../format.js';
-import { bitrateOption, dataBitrateOption, examples } from '../options.js';
-import type { Terminal } from '../terminal.js';
+import { count, table, toJson } from '../terminal/format.js';
+import { bitrateOption, dataBitrateOption, examples } from '../flags/options.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags {
   readonly bitrate?: number;

@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
-import { namesTransport } from '../listen.js';
-import type { MonitorFlags } from '../monitor/run-monitor.js';
 import {
   bitrateOption,
   dataBitrateOption,
   duration,
+  encodingOption,
   examples,
   pluginOption,
   speed,
-} from '../options.js';
-import { encodingOption } from '../signals/dbc-options.js';
-import { type Terminal, UsageError } from '../terminal.js';
+} from '../flags/options.js';
+import type { MonitorFlags } from '../monitor/run-monitor.js';
+import { readingsOf } from '../running/listen.js';
+import { type Terminal, UsageError } from '../terminal/terminal.js';
 
 export function defineMonitor(program: Command, terminal: Terminal): void {
   program
@@ -39,7 +39,7 @@ export function defineMonitor(program: Command, terminal: Terminal): void {
       ),
     )
     .action(async (source: string, flags: MonitorFlags) => {
-      const isLive = namesTransport(source);
+      const isLive = (await readingsOf(source, flags)).isTransport;
       if (source === '-' && flags.dbc === '-') {
         throw new UsageError('stdin can be the log or the DBC file, but not both');
       }

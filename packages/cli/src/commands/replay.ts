@@ -1,9 +1,9 @@
 import { formatCandumpLine, formatDuration, formatFrame } from '@canloom/codecs/basics';
 import type { Rerun } from 'canloom';
 import { type Command, Option } from 'commander';
-import { count, toJson } from '../format.js';
-import { reportHandlerErrors } from '../handler-errors.js';
-import { applyFlags, type NetworkFlags } from '../network-flags.js';
+import { count, toJson } from '../terminal/format.js';
+import { reportHandlerErrors } from '../running/handler-errors.js';
+import { applyFlags, type NetworkFlags } from '../flags/network-flags.js';
 import {
   bitrateOption,
   collect,
@@ -14,9 +14,9 @@ import {
   pluginOption,
   speed,
   strictOption,
-} from '../options.js';
-import { showProgress } from '../progress.js';
-import { ExitStatus, type Terminal, UsageError } from '../terminal.js';
+} from '../flags/options.js';
+import { showProgress } from '../terminal/progress.js';
+import { ExitStatus, type Terminal, UsageError } from '../terminal/terminal.js';
 
 interface Flags extends NetworkFlags {
   readonly verify?: boolean;
@@ -29,7 +29,7 @@ interface Flags extends NetworkFlags {
   readonly json?: boolean;
 }
 
-const PLAY_FLAGS = ['transport', 'channel', 'speed', 'bitrate', 'dataBitrate', 'strict', 'plugin'];
+const PLAY_FLAGS = ['transport', 'channel', 'speed', 'bitrate', 'dataBitrate', 'strict'];
 
 export function defineReplay(program: Command, terminal: Terminal): void {
   program
@@ -92,6 +92,7 @@ async function verify(path: string, flags: Flags, terminal: Terminal): Promise<v
   const { formatEvent, verifyLog } = await import('canloom');
   const result = await verifyLog(path, {
     follow: flags.follow,
+    plugins: flags.plugin,
     onWarning: terminal.warn,
     onProgress: showProgress(terminal),
     signal: terminal.signal,
@@ -120,7 +121,11 @@ async function verify(path: string, flags: Flags, terminal: Terminal): Promise<v
 async function rerun(path: string, file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const { loadConfig, rerunLog } = await import('canloom');
   const { warn: onWarning, signal } = terminal;
-  const config = { ...(await loadConfig(file)), onError: reportHandlerErrors(terminal), onWarning };
+  const config = {
+    ...(await loadConfig(file, { plugins: flags.plugin })),
+    onError: reportHandlerErrors(terminal),
+    onWarning,
+  };
   const result = await rerunLog(path, config, {
     nodes: flags.node,
     tolerance: flags.tolerance,
@@ -148,10 +153,10 @@ function describeRerun({ nodes, frames, largestShiftNs, difference }: Rerun): st
 
 async function play(path: string, flags: Flags, terminal: Terminal): Promise<void> {
   const { playbackConfig } = await import('canloom');
-  const { runNetwork } = await import('../run-network.js');
+  const { runNetwork } = await import('../running/run-network.js');
   const clock = typeof flags.speed === 'number' ? 'real' : 'auto';
   const settings = { file: path, speed: flags.speed, channel: flags.channel, follow: flags.follow };
-  const reading = { onWarning: terminal.warn, signal: terminal.signal };
+  const reading = { plugins: flags.plugin, onWarning: terminal.warn, signal: terminal.signal };
   const config = applyFlags(await playbackConfig(settings, reading), { ...flags, clock });
   const { summary, lines } = await runNetwork(config, terminal, (network) => {
     if (flags.json) return;

@@ -1,7 +1,7 @@
 import type { NetworkConfig } from 'canloom';
 import { type Command, Option } from 'commander';
-import { toJson } from '../format.js';
-import { applyFlags, type NetworkFlags } from '../network-flags.js';
+import { toJson } from '../terminal/format.js';
+import { applyFlags, type NetworkFlags } from '../flags/network-flags.js';
 import {
   bitrateOption,
   dataBitrateOption,
@@ -9,8 +9,8 @@ import {
   examples,
   pluginOption,
   strictOption,
-} from '../options.js';
-import { type Terminal, UsageError } from '../terminal.js';
+} from '../flags/options.js';
+import { type Terminal, UsageError } from '../terminal/terminal.js';
 
 interface Flags extends NetworkFlags {
   readonly play?: string;
@@ -25,7 +25,7 @@ export function defineRun(program: Command, terminal: Terminal): void {
     .command('run')
     .summary('run a network and print a summary')
     .description('Run a network and print a summary. Flags override the file. Ctrl-C ends the run.')
-    .argument('[CONFIG]', 'a JSON or YAML file')
+    .argument('[CONFIG]', 'a YAML, JSON or TypeScript file')
     .option('--play <LOG>', 'a log for the node "player" to send; alone, it also makes "monitor"')
     .option('--channel <C>', 'with --play: only this channel, by its name or number')
     .option('--record <OUT>', 'write every event to this .canlog or nats:// URL')
@@ -52,7 +52,7 @@ export function defineRun(program: Command, terminal: Terminal): void {
     )
     .action(async (path: string | undefined, flags: Flags) => {
       const config = applyFlags(await readConfig(path, flags), flags);
-      const { runNetwork } = await import('../run-network.js');
+      const { runNetwork } = await import('../running/run-network.js');
       const { summary, lines } = await runNetwork(config, terminal);
       terminal.print(flags.json ? toJson(summary) : lines.join('\n'));
     });
@@ -60,7 +60,7 @@ export function defineRun(program: Command, terminal: Terminal): void {
 
 async function readConfig(
   path: string | undefined,
-  { play: file, channel }: Flags,
+  { play: file, channel, plugin: plugins }: Flags,
 ): Promise<NetworkConfig> {
   if (file === undefined && channel !== undefined)
     throw new UsageError('--channel goes with --play');
@@ -69,10 +69,10 @@ async function readConfig(
   if (path === undefined) {
     if (play === undefined)
       throw new UsageError('run needs a CONFIG file or --play LOG; see run --help');
-    return playbackConfig(play);
+    return playbackConfig(play, { plugins });
   }
   if (LOG.test(path)) throw new UsageError('that is a log, not a config: play it with --play');
-  const config = await loadConfig(path);
+  const config = await loadConfig(path, { plugins });
   if (play === undefined) return config;
   const [bus] = Object.keys(config.buses ?? {});
   return { ...config, nodes: { ...config.nodes, player: { bus, ...config.nodes.player, play } } };

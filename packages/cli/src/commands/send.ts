@@ -1,8 +1,8 @@
 import { parseFrame } from '@canloom/codecs/basics';
 import type { Command } from 'commander';
-import { applyFlags, type NetworkFlags, oneNodeConfig } from '../network-flags.js';
-import { bitrateOption, dataBitrateOption, examples, pluginOption } from '../options.js';
-import type { Terminal } from '../terminal.js';
+import { applyFlags, type NetworkFlags, oneNodeConfig } from '../flags/network-flags.js';
+import { bitrateOption, dataBitrateOption, examples, pluginOption } from '../flags/options.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 export function defineSend(program: Command, terminal: Terminal): void {
   program

@@ -1,6 +1,6 @@
 import type { Network, NetworkConfig, ServeOptions } from 'canloom';
 import { type Command, InvalidArgumentError } from 'commander';
-import { applyFlags, type NetworkFlags, oneNodeConfig } from '../network-flags.js';
+import { applyFlags, type NetworkFlags, oneNodeConfig } from '../flags/network-flags.js';
 import {
   bitrateOption,
   dataBitrateOption,
@@ -8,8 +8,8 @@ import {
   examples,
   pluginOption,
   strictOption,
-} from '../options.js';
-import type { Terminal } from '../terminal.js';
+} from '../flags/options.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags extends NetworkFlags, ServeOptions {}
 
@@ -27,7 +27,10 @@ export function defineServe(program: Command, terminal: Terminal): void {
     .description(
       "Run a network in real time and offer its buses to socketcand clients, each as a node, until Ctrl-C. Prints each bus's address.",
     )
-    .argument('[CONFIG]', 'a JSON or YAML file; without one, a bus with the node "monitor"')
+    .argument(
+      '[CONFIG]',
+      'a YAML, JSON or TypeScript file; without one, a bus with the node "monitor"',
+    )
     .option('--port <N>', 'the TCP port; 0 picks a free one (default: 29536)', between(0, 65_535))
     .option('--host <H>', 'the address to listen on; 0.0.0.0 is all (default: 127.0.0.1)')
     .option('--max-clients <N>', 'connections at one time (default: 16)', between(1, 256))
@@ -48,11 +51,13 @@ export function defineServe(program: Command, terminal: Terminal): void {
     )
     .action(async (path: string | undefined, flags: Flags) => {
       const { loadConfig, serveNetwork } = await import('canloom');
-      const { runNetwork } = await import('../run-network.js');
+      const { runNetwork } = await import('../running/run-network.js');
       const { port, host, maxClients, fd, transport = 'memory' } = flags;
       // The monitor acknowledges a lone client, and lets a recording hold the bus while there is none.
       const given =
-        path === undefined ? oneNodeConfig(transport, 'monitor', {}) : await loadConfig(path);
+        path === undefined
+          ? oneNodeConfig(transport, 'monitor', {})
+          : await loadConfig(path, { plugins: flags.plugin });
       const serve = async (config: NetworkConfig): Promise<Network> => {
         const { network, urls } = await serveNetwork(config, { port, host, maxClients, fd });
         for (const url of urls) terminal.print(url);

@@ -1,14 +1,15 @@
 import { formatDuration, formatFrame, hex, parseDuration } from '@canloom/codecs/basics';
 import type { ControllerState, Filter } from 'canloom';
 import type { Command } from 'commander';
-import { count, table, toJson } from '../format.js';
-import { duration, examples } from '../options.js';
-import { showProgress } from '../progress.js';
-import type { Terminal } from '../terminal.js';
+import { duration, examples, pluginOption } from '../flags/options.js';
+import { count, table, toJson } from '../terminal/format.js';
+import { showProgress } from '../terminal/progress.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags {
   readonly at?: string;
   readonly json?: boolean;
+  readonly plugin?: string[];
 }
 
 const word = (value: number): string => `0x${hex(value, 8)}`;
@@ -22,12 +23,15 @@ export function defineState(program: Command, terminal: Terminal): void {
     )
     .argument('<LOG>', 'a .canlog, or a nats:// URL')
     .option('--at <D>', 'the time, as in 3.2s (default: the end)', duration)
+    .addOption(pluginOption())
     .option('--json', 'print the state as JSON')
     .addHelpText('after', examples('state drive.canlog --at 3.2s'))
-    .action(async (path: string, { at, json }: Flags) => {
-      const { initialState, Interrupt, readState } = await import('canloom');
+    .action(async (path: string, { at, json, plugin: plugins }: Flags) => {
+      const { Interrupt, readState } = await import('canloom');
+      const { isUnused } = await import('canloom/internal');
       const state = await readState(path, {
         at,
+        plugins,
         onWarning: terminal.warn,
         onProgress: showProgress(terminal),
         signal: terminal.signal,
@@ -40,9 +44,8 @@ export function defineState(program: Command, terminal: Terminal): void {
         `at ${time}, after ${count(state.seq + 1, 'event')} and ${count(state.frames, 'frame')}`,
       );
       const nodes = Object.entries(state.nodes);
-      // A server's log has a node for each client that might have come.
-      const untouched = toJson(initialState(['node']).nodes.node);
-      const unused = nodes.filter(([, node]) => toJson(node) === untouched).map(([name]) => name);
+
+      const unused = nodes.filter(([, node]) => isUnused(node)).map(([name]) => name);
       if (unused.length > 0) terminal.print(`\nas at power-on: ${unused.join(', ')}`);
       for (const [name, node] of nodes.filter(([each]) => !unused.includes(each))) {
         const pending = Object.entries(Interrupt).filter(

@@ -1,7 +1,7 @@
 import { formatDuration, hex, printable } from '@canloom/codecs/basics';
 import type { LogStats } from 'canloom';
 import type { Command } from 'commander';
-import { count, table, toJson } from '../format.js';
+import { count, table, toJson } from '../terminal/format.js';
 import {
   bitrateOption,
   dataBitrateOption,
@@ -9,9 +9,9 @@ import {
   pluginOption,
   salvageOption,
   strictOption,
-} from '../options.js';
-import { showProgress } from '../progress.js';
-import type { Terminal } from '../terminal.js';
+} from '../flags/options.js';
+import { showProgress } from '../terminal/progress.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags {
   readonly bitrate?: number;

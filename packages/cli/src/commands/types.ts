@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { examples } from '../options.js';
-import { encodingOption } from '../signals/dbc-options.js';
-import type { Terminal } from '../terminal.js';
+import { encodingOption, examples } from '../flags/options.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 export function defineTypes(program: Command, terminal: Terminal): void {
   program

@@ -1,19 +1,19 @@
 import { printable } from '@canloom/codecs/basics';
 import type { Command } from 'commander';
-import { count } from '../format.js';
 import {
   bitrateOption,
   collect,
   dataBitrateOption,
   duration,
+  encodingOption,
   examples,
   pluginOption,
   salvageOption,
   strictOption,
-} from '../options.js';
-import { showProgress } from '../progress.js';
-import { encodingOption } from '../signals/dbc-options.js';
-import type { Terminal } from '../terminal.js';
+} from '../flags/options.js';
+import { count } from '../terminal/format.js';
+import { showProgress } from '../terminal/progress.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags {
   readonly output: string;

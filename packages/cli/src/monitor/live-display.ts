@@ -1,5 +1,5 @@
-import { count } from '../format.js';
-import type { Terminal } from '../terminal.js';
+import { count } from '../terminal/format.js';
+import type { Terminal } from '../terminal/terminal.js';
 import { copyRow } from './id-table.js';
 import { Screen } from './screen.js';
 import { statusLines, type Subject } from './status-lines.js';

@@ -1,4 +1,4 @@
-import type { Terminal } from '../terminal.js';
+import type { Terminal } from '../terminal/terminal.js';
 import { statusLines, type Subject } from './status-lines.js';
 import { type Line, paint } from './styled-text.js';
 import { TableLayout } from './table-layout.js';

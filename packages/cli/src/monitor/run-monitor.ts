@@ -1,8 +1,8 @@
 import { loadDbc, type NetworkConfig, playbackConfig } from 'canloom';
-import { listenerConfig, type ListenFlags } from '../listen.js';
-import { applyFlags } from '../network-flags.js';
-import { runNetwork } from '../run-network.js';
-import type { Terminal } from '../terminal.js';
+import { listenerConfig, type ListenFlags } from '../running/listen.js';
+import { applyFlags } from '../flags/network-flags.js';
+import { runNetwork } from '../running/run-network.js';
+import type { Terminal } from '../terminal/terminal.js';
 import { LiveDisplay } from './live-display.js';
 import { PlainDisplay } from './plain-display.js';
 import { watchTraffic } from './traffic.js';
@@ -52,7 +52,10 @@ export async function runMonitor(
 }
 
 async function logConfig(file: string, flags: MonitorFlags): Promise<NetworkConfig> {
-  const config = await playbackConfig({ file, channel: flags.channel, speed: flags.speed });
+  const config = await playbackConfig(
+    { file, channel: flags.channel, speed: flags.speed },
+    { plugins: flags.plugin },
+  );
   return applyFlags(config, { ...flags, clock: 'real' });
 }
 

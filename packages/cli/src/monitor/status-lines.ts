@@ -1,4 +1,4 @@
-import { count } from '../format.js';
+import { count } from '../terminal/format.js';
 import type { BusReading } from './bus-meter.js';
 import { MOST_ROWS } from './id-table.js';
 import { fit, type Line, type Span, type Style, widthOf } from './styled-text.js';

@@ -1,6 +1,6 @@
 import type { Dbc } from '@canloom/codecs';
 import type { Network } from 'canloom';
-import { watchEntries } from '../listen.js';
+import { watchEntries } from '../running/listen.js';
 import { BusMeter, type BusReading } from './bus-meter.js';
 import { IdTable, type Row } from './id-table.js';
 

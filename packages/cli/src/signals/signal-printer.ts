@@ -1,7 +1,7 @@
 import type { Dbc, DecodeProblem, FrameEntry } from '@canloom/codecs';
 import { dbcIdKey, hex } from '@canloom/codecs/basics';
-import { count } from '../format.js';
-import type { Terminal } from '../terminal.js';
+import { count } from '../terminal/format.js';
+import type { Terminal } from '../terminal/terminal.js';
 import type { MessagePrinter, SignalFormat } from './formats.js';
 
 const MOST_NAMED = 10;

@@ -2,14 +2,15 @@ import { invalidArgument } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
 import { hex } from '../text/hex.js';
 import { quote } from '../text/printable.js';
-import { decodeInto, type Signals } from './decode.js';
 import { decodeWords } from './decode-words.js';
+import { decodeInto } from './decode.js';
 import { encodeMessage } from './encode.js';
 import {
   type DbcContent,
   type DbcMessage,
   type DbcSignal,
   idKey,
+  type Signals,
   type SignalValue,
 } from './model.js';
 import { describeUnknown } from './names.js';

@@ -1,9 +1,16 @@
 // The fast path of `decodeInto`, for a message without multiplexing whose signals are integers that
 // each lie in four bytes. A signal is read without a branch, which the processor would guess wrong.
-import type { Signals } from './decode.js';
-import type { Slot } from './plan.js';
+import type { Field } from './field.js';
+import type { Signals } from './model.js';
 
 const WORD_BITS = 32;
+
+/** As much of a planned signal as decides its path. */
+interface Slot {
+  readonly name: string;
+  readonly field: Field;
+  readonly dependents: readonly unknown[];
+}
 
 export interface Word {
   readonly name: string;

@@ -1,7 +1,5 @@
-import type { SignalValue } from './model.js';
+import type { Signals } from './model.js';
 import type { Slot } from './plan.js';
-
-export type Signals = Record<string, SignalValue>;
 
 /** Adds the values of these signals and their active branches. Gives a selector that has none. */
 export function decodeInto(

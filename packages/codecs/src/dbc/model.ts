@@ -69,3 +69,5 @@ export interface DbcContent {
 export function idKey({ id, extended }: { id: number; extended: boolean }): number {
   return extended ? ~id : id;
 }
+
+export type Signals = Record<string, SignalValue>;

@@ -3,7 +3,7 @@ import { dlcToLength, lengthToDlc, MAX_CLASSIC_BYTES, MAX_FD_BYTES } from '../fr
 import { EXTENDED_ID_MASK, type Frame, STANDARD_ID_MASK } from '../frame/frame.js';
 import type { KernelError } from '../socketcan/kernel-frame.js';
 import { hex } from '../text/hex.js';
-import type { LogEntry } from '../text/log-entry.js';
+import type { LogEntry } from '../frame/log-entry.js';
 
 export type Direction = LogEntry['direction'];
 

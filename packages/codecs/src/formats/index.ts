@@ -2,11 +2,11 @@ export { AscParser } from './asc/parser.js';
 export { AscWriter } from './asc/writer.js';
 export { BlfDecoder, startsWithBlfMagic } from './blf/decoder.js';
 export { BlfWriter } from './blf/writer.js';
-export { CandumpWriter } from './candump-writer.js';
+export { CandumpWriter } from './candump/writer.js';
 export { PythonCanParser, PythonCanWriter } from './csv/python-can.js';
 export { SavvyCanParser, SavvyCanWriter } from './csv/savvycan.js';
 export { checkExpansion } from './expansion.js';
-export { LineCursor } from './fast/line-cursor.js';
+export { LineCursor, MAX_LINE_LENGTH } from './line-cursor.js';
 export { LogOutput, type LogWriter } from './output.js';
 export { PcapDecoder, startsWithPcapMagic } from './pcap/decoder.js';
 export { PcapngDecoder, startsWithPcapngMagic } from './pcap/pcapng-decoder.js';
@@ -15,7 +15,6 @@ export {
   BATCH_SIZE as LOG_BATCH_SIZE,
   type Finding,
   type LineParser,
-  MAX_LINE_LENGTH,
   type RecordDecoder,
   type Warn,
 } from './reading.js';

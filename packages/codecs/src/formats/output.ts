@@ -3,7 +3,7 @@ import { MAX_CLASSIC_BYTES } from '../frame/dlc.js';
 import type { Frame } from '../frame/frame.js';
 import type { KernelError } from '../socketcan/kernel-frame.js';
 import { hex } from '../text/hex.js';
-import type { ErrorEntry, LogEntry } from '../text/log-entry.js';
+import type { ErrorEntry, LogEntry } from '../frame/log-entry.js';
 import type { Warn } from './reading.js';
 
 /** Writes one log: `head`, `encode` for each batch, then `tail`. */

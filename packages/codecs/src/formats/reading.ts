@@ -1,9 +1,6 @@
 import { CanloomError } from '../errors.js';
-import type { LogEntry } from '../text/log-entry.js';
-import type { LineCursor } from './fast/line-cursor.js';
-
-/** In characters. Far above the longest line of any log format. */
-export const MAX_LINE_LENGTH = 4096;
+import type { LogEntry } from '../frame/log-entry.js';
+import type { LineCursor } from './line-cursor.js';
 
 /**
  * The most entries to hand on at once. With thousands alive at a time, V8 may take entries for

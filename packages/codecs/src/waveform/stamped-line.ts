@@ -1,6 +1,6 @@
 import type { Frame } from '../frame/frame.js';
 import { readErrorFrame } from '../socketcan/error-frame.js';
-import type { LogEntry } from '../text/log-entry.js';
+import type { LogEntry } from '../frame/log-entry.js';
 import { defaultSamplePoint } from '../wire/bit-timing.js';
 import { INTERMISSION_BITS } from '../wire/format.js';
 import { frameDurationNs, measureFrame } from '../wire/measure.js';

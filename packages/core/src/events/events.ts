@@ -156,6 +156,8 @@ export interface LinkEvent extends Omit<EventOf<'link'>, 'node'> {
   readonly bus: string;
   readonly state: 'down' | 'up';
   readonly detail: string;
+  /** Set if it tells of a server's client, and so says nothing about the bus itself. */
+  readonly client?: 'joined' | 'left' | 'dropped';
 }
 
 /** All that happens in a network. Later releases may add types and fields. */

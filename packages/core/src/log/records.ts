@@ -1,12 +1,13 @@
 import { type ByteReader, type ByteWriter, invalidArgument } from '@canloom/codecs';
 import { transferStatusOf } from '../driver/tx-path.js';
-import type { CanEvent, EventOfType, EventType, FaultEvent, LinkEvent } from '../events/events.js';
+import type { CanEvent, EventOfType, EventType, FaultEvent } from '../events/events.js';
 import type { NodeSetup } from '../node/device.js';
 import { BUS_STATES } from '../terms/bus-state.js';
 import { CAUSE_CODES, CAUSES } from '../terms/causes.js';
 import { interruptNames } from '../terms/interrupts.js';
 import { registerName } from '../terms/registers.js';
 import { readCall, writeCall } from './call-record.js';
+import { readLink, writeLink } from './link-record.js';
 
 /** How one type of event is stored. Fields that follow from others are left out. */
 export interface RecordLayout<Event extends CanEvent = CanEvent> {
@@ -25,7 +26,6 @@ const ROLES = ['sender', 'receiver'] as const;
 const PHASES = ['hit', 'begin', 'end'] as const;
 const FAILURES = ['transport', 'unconfirmed', 'link-down', 'watchdog'] as const;
 const DROP_CAUSES = ['overrun', 'garbled'] as const;
-const LINK_STATES = ['down', 'up'] as const;
 const STEPS = [0, 1, 8] as const;
 
 const writeAddress = (out: ByteWriter, address: number | null): void =>
@@ -92,19 +92,6 @@ function readFault(
     bus,
     kind,
     phase: source.oneOf(PHASES),
-    detail: source.text(),
-  };
-}
-
-function readLink(source: ByteReader, seq: number, time: number): LinkEvent {
-  const bus = source.text();
-  return {
-    seq,
-    time,
-    type: 'link',
-    node: null,
-    bus,
-    state: source.oneOf(LINK_STATES),
     detail: source.text(),
   };
 }
@@ -327,11 +314,7 @@ export const RECORDS: { readonly [Type in EventType]: RecordLayout<EventOfType<T
   },
   link: {
     kind: 24,
-    write(out, event) {
-      out.text(event.bus);
-      out.uint(LINK_STATES.indexOf(event.state));
-      out.text(event.detail);
-    },
+    write: writeLink,
     read: readLink,
     readWithoutNode: readLink,
   },

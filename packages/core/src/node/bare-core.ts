@@ -1,11 +1,11 @@
 import { CanloomError, hexToBytes, invalidArgument, quote } from '@canloom/codecs';
 import type { InterruptLine } from '../chip/interrupt-unit.js';
+import type { CallName } from '../terms/calls.js';
 import { MEMORY_ADDRESS } from '../terms/registers.js';
 import { Status } from '../terms/status.js';
 import { checkHandler } from './arguments.js';
-import type { CallName } from '../terms/calls.js';
-import { type CallDefinition, type CallResult, CALLS, type RawArgs } from './calls.js';
-import type { Device } from './device.js';
+import { CALLS } from './calls.js';
+import type { CallDefinition, CallResult, Device, RawArgs } from './device.js';
 
 interface LineHandler {
   readonly line: InterruptLine;

@@ -5,7 +5,7 @@ import { createFilter } from '../driver/filter.js';
 import type { RxHandler } from '../driver/received-frame.js';
 import { toFrame } from '../driver/to-frame.js';
 import type { CompletionHandler } from '../driver/tx-path.js';
-import type { CallArgs, CallName, CallResults, TxRequest } from '../terms/calls.js';
+import type { CallName, TxRequest } from '../terms/calls.js';
 import { ALL_INTERRUPTS } from '../terms/interrupts.js';
 import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
 import { Status } from '../terms/status.js';
@@ -18,21 +18,7 @@ import {
   checkRegisterOffset,
   checkWord,
 } from './arguments.js';
-import type { Device } from './device.js';
-
-/** Unchecked arguments, from a caller or from a log. */
-export type RawArgs = Readonly<Record<string, unknown>>;
-
-export type CallResult<Name> = Name extends keyof CallResults ? CallResults[Name] : never;
-
-export interface CallDefinition<Name extends CallName> {
-  readonly name: Name;
-  readonly needsInit: boolean;
-  /** Throws a `CanloomError` for a malformed argument. */
-  check(raw: RawArgs, device: Device): CallArgs[Name];
-  /** A result stands for `Ok`. Handlers and buffers, which events do not hold, come from `raw`. */
-  run(device: Device, args: CallArgs[Name], raw: RawArgs, seq: number): Status | CallResult<Name>;
-}
+import type { CallDefinition, Device, RawArgs } from './device.js';
 
 const MAX_MEMORY_ACCESS = 65_536;
 const MAX_DRIVER_BUFFER = 2 ** 28;

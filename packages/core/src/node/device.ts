@@ -10,11 +10,10 @@ import { isFailedTx } from '../events/counts.js';
 import type { EventHub } from '../events/event-hub.js';
 import { type CallEvent, EVENT_BITS } from '../events/events.js';
 import { NodeEmitter } from '../events/node-emitter.js';
-import type { CallArgs, CallName, TxRequest } from '../terms/calls.js';
+import type { CallArgs, CallName, CallResults, TxRequest } from '../terms/calls.js';
 import type { ControllerConfig } from '../terms/controller-config.js';
 import { MEMORY_ADDRESS } from '../terms/registers.js';
 import { Status } from '../terms/status.js';
-import type { CallDefinition, CallResult, RawArgs } from './calls.js';
 
 /** All that decides how a node answers its inputs. A log's header holds one for each node. */
 export interface NodeSetup extends Capacity {
@@ -25,6 +24,20 @@ export interface NodeSetup extends Capacity {
   readonly interruptLatencyNs: number;
   /** The configuration that `init` sets. */
   readonly controller: ControllerConfig;
+}
+
+/** Unchecked arguments, from a caller or from a log. */
+export type RawArgs = Readonly<Record<string, unknown>>;
+
+export type CallResult<Name> = Name extends keyof CallResults ? CallResults[Name] : never;
+
+export interface CallDefinition<Name extends CallName> {
+  readonly name: Name;
+  readonly needsInit: boolean;
+  /** Throws a `CanloomError` for a malformed argument. */
+  check(raw: RawArgs, device: Device): CallArgs[Name];
+  /** A result stands for `Ok`. Handlers and buffers, which events do not hold, come from `raw`. */
+  run(device: Device, args: CallArgs[Name], raw: RawArgs, seq: number): Status | CallResult<Name>;
 }
 
 /** One node: a core and its driver, wired together. Its events follow from its inputs alone. */

@@ -4,8 +4,8 @@ import type { Completion, CompletionHandler } from '../driver/tx-path.js';
 import type { TxRequest } from '../terms/calls.js';
 import { CAUSES } from '../terms/causes.js';
 import { Status } from '../terms/status.js';
-import { CALLS, checkTxRequest, type RawArgs } from './calls.js';
-import type { Device } from './device.js';
+import { CALLS, checkTxRequest } from './calls.js';
+import type { Device, RawArgs } from './device.js';
 import { RetryBrake } from './retry-brake.js';
 import { SendError } from './send-error.js';
 

@@ -1,15 +1,15 @@
 import type { Frame } from '@canloom/codecs';
-import { Fifo } from '../collections/fifo.js';
-import { Operational, Register } from '../terms/registers.js';
 import type { TxEntry } from '../chip/transmitter.js';
+import { Fifo } from '../collections/fifo.js';
+import { BusFrame } from '../contracts/bus-frame.js';
+import type { LinkSettings } from '../contracts/transport.js';
 import { EventHub } from '../events/event-hub.js';
 import type { CallEvent, CanEvent, FrameEvent } from '../events/events.js';
 import type { LogHeader } from '../log/header.js';
-import { BusFrame } from '../contracts/bus-frame.js';
-import type { LinkSettings } from '../contracts/transport.js';
+import { CALLS } from '../node/calls.js';
+import { type CallDefinition, Device } from '../node/device.js';
 import type { CallName } from '../terms/calls.js';
-import { type CallDefinition, CALLS } from '../node/calls.js';
-import { Device } from '../node/device.js';
+import { Operational, Register } from '../terms/registers.js';
 import { LogTime } from './log-time.js';
 import { sameEvent } from './same-event.js';
 

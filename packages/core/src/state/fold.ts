@@ -1,3 +1,4 @@
+import { sameValue } from '../collections/same-value.js';
 import { type Counts, isFailedTx } from '../events/counts.js';
 import type { CallEvent, CanEvent } from '../events/events.js';
 import { deepFreeze } from '../events/freeze.js';
@@ -21,6 +22,11 @@ const POWER_ON: ControllerState = derive({
 export function initialState(nodes: readonly string[]): NetworkState {
   const entries = nodes.map((name) => [name, deepFreeze(structuredClone(POWER_ON))] as const);
   return { seq: -1, time: 0, frames: 0, nodes: Object.fromEntries(entries) };
+}
+
+/** It is as at power-on, as are the nodes that a server keeps for clients that never came. */
+export function isUnused(node: ControllerState): boolean {
+  return sameValue(node, POWER_ON);
 }
 
 /** A pure reducer: the state after one more event. */

@@ -26,6 +26,8 @@ export interface BusSummary {
 export interface NodeSummary {
   readonly name: string;
   readonly bus: string;
+  /** It has events, but none that changed it. The page gives it no lane. */
+  readonly isUnused?: boolean;
   /** Before the page's first event. */
   readonly start: Health;
   /** Each is a `Snapshot` as text, from before the event at its index. The first is at 0. */

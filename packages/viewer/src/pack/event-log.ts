@@ -1,4 +1,4 @@
-import { busTimeAt, type CanEvent, type LogHeader } from '@canloom/core';
+import { busTimeAt, type CanEvent, isUnused, type LogHeader } from '@canloom/core';
 import { EventLogReader } from '@canloom/logs';
 import type { LogSummary, NodeSummary } from '../content/content.js';
 import { strikeOf } from '../content/event-frame.js';
@@ -35,7 +35,7 @@ export async function packEventLog(
 }
 
 class NetworkTrack {
-  /** From their first event on, so that those which `canloom serve` never lent out take no room. */
+  /** From their first event on, so that a node without any takes no room. */
   readonly #nodes = new Map<string, NodeTrack>();
   readonly #outages: Outages;
 
@@ -68,7 +68,10 @@ class NetworkTrack {
       fromNs: Math.max(this.stretch.fromNs, 0),
       toNs,
       buses: buses.map((bus) => ({ ...bus, bitrateAssumed: false })),
-      nodes: [...this.#nodes.values()].map((node) => node.summary),
+      nodes: [...this.#nodes.values()].map(({ summary, fold }) => ({
+        ...summary,
+        isUnused: isUnused(fold.state),
+      })),
       outages: this.#outages.all,
     };
   }

@@ -1,5 +1,4 @@
 import type { CanEvent } from '@canloom/core';
-import { clientChange } from '../content/client-link.js';
 import type { Outage } from '../content/content.js';
 
 /** Pairs the beginnings and ends of lasting faults and of links that are down. */
@@ -16,7 +15,7 @@ export class Outages {
 
   follow(event: CanEvent): void {
     if (event.type !== 'link' && (event.type !== 'fault' || event.phase === 'hit')) return;
-    if (clientChange(event)) return;
+    if (event.type === 'link' && event.client) return;
     const { node, bus, time } = event;
     const kind = event.type === 'link' ? 'link down' : event.kind;
     if (event.type === 'link' ? event.state === 'down' : event.phase === 'begin') {

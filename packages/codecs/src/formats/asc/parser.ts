@@ -1,11 +1,11 @@
 import { invalidArgument } from '../../errors.js';
 import { lengthToDlc, MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from '../../frame/dlc.js';
 import type { Frame } from '../../frame/frame.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import { quote } from '../../text/printable.js';
 import { BUS_ERROR, classicFrame, EntryMaker, fdFrame, remoteFrame } from '../entry-maker.js';
-import { UsualAscLine } from '../fast/asc-line.js';
-import type { LineCursor } from '../fast/line-cursor.js';
+import { UsualAscLine } from './fast-line.js';
+import type { LineCursor } from '../line-cursor.js';
 import { Fields } from '../fields.js';
 import type { LineParser, Warn } from '../reading.js';
 import { VectorFlag } from '../vector-flags.js';

@@ -1,5 +1,5 @@
 import type { Frame } from '../../frame/frame.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import { BUS_ERROR } from '../entry-maker.js';
 import type { LogOutput, LogWriter } from '../output.js';
 import { hexLength, TextBytes } from '../text-bytes.js';

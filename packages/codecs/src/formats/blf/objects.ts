@@ -1,7 +1,7 @@
 import { invalidArgument } from '../../errors.js';
 import { dlcToLength, MAX_CLASSIC_BYTES, MAX_DLC } from '../../frame/dlc.js';
 import { EXTENDED_ID_MASK, type Frame, STANDARD_ID_MASK } from '../../frame/frame.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import type { ByteQueue } from '../byte-queue.js';
 import { BUS_ERROR, classicFrame, EntryMaker, fdFrame, remoteFrame } from '../entry-maker.js';
 import { VectorFlag } from '../vector-flags.js';

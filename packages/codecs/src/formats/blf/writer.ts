@@ -1,5 +1,5 @@
 import { writeBytes } from '../../frame/bytes.js';
-import type { FrameEntry, LogEntry } from '../../text/log-entry.js';
+import type { FrameEntry, LogEntry } from '../../frame/log-entry.js';
 import { ByteQueue } from '../byte-queue.js';
 import { BUS_ERROR } from '../entry-maker.js';
 import type { LogOutput, LogWriter } from '../output.js';

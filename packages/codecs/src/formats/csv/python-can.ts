@@ -1,7 +1,7 @@
 import { invalidArgument } from '../../errors.js';
 import { lengthToDlc, MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from '../../frame/dlc.js';
 import { EXTENDED_ID_MASK } from '../../frame/frame.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import { BUS_ERROR, EntryMaker, frameOfLength, remoteFrame } from '../entry-maker.js';
 import { formatSeconds, type LogOutput, type LogWriter } from '../output.js';
 import type { LineParser, Warn } from '../reading.js';

@@ -1,7 +1,7 @@
 import { invalidArgument } from '../../errors.js';
 import { MAX_CLASSIC_BYTES, MAX_FD_BYTES } from '../../frame/dlc.js';
 import { hex } from '../../text/hex.js';
-import type { FrameEntry, LogEntry } from '../../text/log-entry.js';
+import type { FrameEntry, LogEntry } from '../../frame/log-entry.js';
 import { EntryMaker, frameOfLength } from '../entry-maker.js';
 import { type LogOutput, type LogWriter, spacedBytes } from '../output.js';
 import type { LineParser, Warn } from '../reading.js';

@@ -9,7 +9,7 @@ import {
   type KernelError,
   REMOTE_FLAG,
 } from '../../socketcan/kernel-frame.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import type { ByteQueue } from '../byte-queue.js';
 import { classicFrame, type Direction, EntryMaker, fdFrame, remoteFrame } from '../entry-maker.js';
 import { LinkType, PacketField, PacketFlag } from './layout.js';

@@ -1,5 +1,5 @@
 import { CanloomError, invalidArgument } from '../../errors.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import { ByteQueue, magicOf, MAX_RECORD_BYTES } from '../byte-queue.js';
 import type { Direction } from '../entry-maker.js';
 import { BATCH_SIZE, damage, type Finding, type RecordDecoder, unreadable } from '../reading.js';

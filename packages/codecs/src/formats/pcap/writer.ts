@@ -7,7 +7,7 @@ import {
   kernelId,
   writeKernelFrame,
 } from '../../socketcan/kernel-frame.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import type { LogOutput, LogWriter } from '../output.js';
 import {
   FILE_HEADER_BYTES,

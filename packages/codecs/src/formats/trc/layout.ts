@@ -1,5 +1,5 @@
 import type { KernelError } from '../../socketcan/kernel-frame.js';
-import type { ErrorEntry } from '../../text/log-entry.js';
+import type { ErrorEntry } from '../../frame/log-entry.js';
 import { BUS_ERROR } from '../entry-maker.js';
 
 /** `$STARTTIME` counts days from 1899-12-30. */

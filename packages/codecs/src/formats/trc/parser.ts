@@ -1,7 +1,7 @@
 import { CanloomError, invalidArgument } from '../../errors.js';
 import { dlcToLength, MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from '../../frame/dlc.js';
 import type { Frame } from '../../frame/frame.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import { quote } from '../../text/printable.js';
 import { classicFrame, EntryMaker, fdFrame, remoteFrame } from '../entry-maker.js';
 import { Fields } from '../fields.js';

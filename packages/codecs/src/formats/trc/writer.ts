@@ -1,6 +1,6 @@
 import type { Frame } from '../../frame/frame.js';
 import { hex } from '../../text/hex.js';
-import type { LogEntry } from '../../text/log-entry.js';
+import type { LogEntry } from '../../frame/log-entry.js';
 import { type LogOutput, type LogWriter, spacedBytes } from '../output.js';
 import { DAYS_BEFORE_1970, FD_TYPES, fromPeakError, SECONDS_A_DAY, toPeakError } from './layout.js';
 

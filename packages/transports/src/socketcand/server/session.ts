@@ -5,7 +5,7 @@ import {
   type SocketcandInput,
   type SocketcandMessage,
 } from '@canloom/codecs';
-import type { Engine, SendError } from '@canloom/core';
+import type { Engine, EventOfType, SendError } from '@canloom/core';
 import type { SocketcandConnection } from '../connection.js';
 import { ClientNode } from './client-node.js';
 import type { ClientPool } from './client-pool.js';
@@ -14,6 +14,9 @@ import { Outbox } from './outbox.js';
 
 /** Of linux/can/error.h. */
 const ErrorClass = { None: 0, NotSent: 0x1, BusOff: 0x40 } as const;
+
+/** What became of the client, for programs and in words. */
+type News = [EventOfType<'link'>['client'], string];
 
 /** What the sessions of one server share. */
 export interface Service {
@@ -63,16 +66,16 @@ export class Session {
     }
     await this.#node?.drain();
     const error = await this.connection.ended;
-    this.end(this.#node && `left${error ? ` (${error.code ?? error.message})` : ''}`);
+    this.end(this.#node && ['left', `left${error ? ` (${error.code ?? error.message})` : ''}`]);
   }
 
   drop(reason: string): void {
     if (!this.#isOver) this.#outbox.add(this.#error(reason));
-    this.end(`was dropped: ${reason}`);
+    this.end(['dropped', `was dropped: ${reason}`]);
   }
 
   /** With an event, if there is something to tell. */
-  end(what?: string): void {
+  end(news?: News): void {
     if (this.#isOver) return;
     this.#isOver = true;
     clearTimeout(this.#handshake);
@@ -80,7 +83,7 @@ export class Session {
     this.#node?.stop();
     if (this.#node) this.service.pool.giveBack(this.#node.name);
     this.onEnd(this.#outbox.close());
-    if (what !== undefined) this.#announce('down', what);
+    if (news) this.#announce(news);
   }
 
   get #who(): string {
@@ -105,7 +108,7 @@ export class Session {
     if (this.#handshake === undefined || this.#isOver) return;
     clearTimeout(this.#handshake);
     this.#handshake = undefined;
-    this.#announce('up', `joined ${this.#node!.bus}`);
+    this.#announce(['joined', `joined ${this.#node!.bus}`]);
   }
 
   #findProblem(input: SocketcandInput): string | undefined {
@@ -184,9 +187,17 @@ export class Session {
     return setTimeout(() => this.drop(`${reason} ${formatDuration(delayMs * 1e6)}`), delayMs);
   }
 
-  #announce(state: 'up' | 'down', what: string): void {
+  #announce([client, what]: News): void {
+    const state = client === 'joined' ? 'up' : 'down';
     const { engine, pool } = this.service;
     const bus = this.#node?.bus ?? pool.buses[0]!;
-    engine.hub.announce({ type: 'link', node: null, bus, state, detail: `${this.#who} ${what}` });
+    engine.hub.announce({
+      type: 'link',
+      node: null,
+      bus,
+      state,
+      detail: `${this.#who} ${what}`,
+      client,
+    });
   }
 }

@@ -1,4 +1,3 @@
-import { clientChange } from '../../content/client-link.js';
 import type { Overview } from './overview.js';
 import type { Recording } from './recording.js';
 
@@ -35,7 +34,7 @@ export function findIncidents(recording: Recording, overview: Overview): Inciden
 
 function titleOf(recording: Recording, index: number): string {
   const event = recording.event(index);
-  if (clientChange(event)) return 'a client is dropped';
+  if (event.type === 'link' && event.client) return 'a client is dropped';
   if (event.type === 'link') return `${event.bus} is ${event.state}`;
   if (event.type !== 'fault') return `errors begin at ${event.node}`;
   const verb = event.phase === 'hit' ? 'hits' : `${event.phase}s at`;

@@ -113,7 +113,9 @@ function fixedLanes(session: Session): Lane[] {
     ...(hasFaults ? [marksLane('Faults', 'fault', faults, outages)] : []),
     marksLane('Errors', 'off', errors),
     ...health.flatMap(({ highest }, node) =>
-      hasControllers || highest > 0 ? [nodeLane(session, node)] : [],
+      (hasControllers && !session.recording.summary.nodes[node]!.isUnused) || highest > 0
+        ? [nodeLane(session, node)]
+        : [],
     ),
   ].map((kind) => new Lane(kind));
 }

@@ -54,3 +54,6 @@ export const pluginOption = (): Option =>
   new Option('--plugin <MODULE>', 'load a plugin; may be repeated').argParser(
     (name, earlier: string[] | undefined) => [...(earlier ?? []), name],
   );
+
+export const encodingOption = (): Option =>
+  new Option('--encoding <E>', "the DBC file's, if it is not Unicode or Windows-1252, as in gbk");

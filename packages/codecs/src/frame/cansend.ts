@@ -1,8 +1,8 @@
 import { CanloomError, invalidArgument } from '../errors.js';
-import { MAX_CLASSIC_BYTES } from '../frame/dlc.js';
-import { createFrame, type Frame, type FrameInit, STANDARD_ID_MASK } from '../frame/frame.js';
-import { bytesToHex, hex, hexDigit, hexToBytes } from './hex.js';
-import { quote } from './printable.js';
+import { MAX_CLASSIC_BYTES } from './dlc.js';
+import { createFrame, type Frame, type FrameInit, STANDARD_ID_MASK } from './frame.js';
+import { bytesToHex, hex, hexDigit, hexToBytes } from '../text/hex.js';
+import { quote } from '../text/printable.js';
 
 export const BRS_FLAG = 1;
 export const ESI_FLAG = 2;

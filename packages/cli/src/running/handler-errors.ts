@@ -1,5 +1,5 @@
 import { describeThrown } from '@canloom/codecs/basics';
-import type { Terminal } from './terminal.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 const MOST_SHOWN = 10;
 

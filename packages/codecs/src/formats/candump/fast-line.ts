@@ -1,9 +1,9 @@
 import { readBytes } from '../../frame/bytes.js';
 import { MAX_CLASSIC_BYTES, MAX_FD_BYTES } from '../../frame/dlc.js';
 import type { Frame } from '../../frame/frame.js';
-import { BRS_FLAG, ESI_FLAG } from '../../text/cansend.js';
+import { BRS_FLAG, ESI_FLAG } from '../../frame/cansend.js';
 import { classicFrame, type Direction, fdFrame, idFits } from '../entry-maker.js';
-import type { LineCursor } from './line-cursor.js';
+import type { LineCursor } from '../line-cursor.js';
 
 const HASH = 0x23;
 const OPEN = 0x28;

@@ -1,6 +1,6 @@
 import { computeBitTiming } from '@canloom/codecs/basics';
 import type { BusConfig, NetworkConfig, NodeConfig } from 'canloom';
-import { UsageError } from './terminal.js';
+import { UsageError } from '../terminal/terminal.js';
 
 const INTERFACE = /^(?:socketcan:|socketcand:\/\/[^/?]+\/)([\w.-]{1,15})(?:\?|$)/;
 
@@ -43,6 +43,7 @@ export function applyFlags(config: NetworkConfig, flags: NetworkFlags): NetworkC
     for: flags.for ?? config.for,
     record: flags.record ?? config.record,
     strict: flags.strict ?? config.strict,
-    plugins: [...(config.plugins ?? []), ...(flags.plugin ?? [])],
+    // `loadConfig` may have had those of the flags already.
+    plugins: [...new Set([...(config.plugins ?? []), ...(flags.plugin ?? [])])],
   };
 }

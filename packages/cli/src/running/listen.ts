@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import type { LogEntry } from '@canloom/codecs';
 import { EventEntries } from '@canloom/codecs/basics';
 import type { Network, NetworkConfig } from 'canloom';
-import { applyFlags, type NetworkFlags, oneNodeConfig } from './network-flags.js';
-import type { Terminal } from './terminal.js';
+import { applyFlags, type NetworkFlags, oneNodeConfig } from '../flags/network-flags.js';
+import type { Terminal } from '../terminal/terminal.js';
 
 /** One letter before the colon is a Windows drive. */
 const TRANSPORT = /^(?:memory$|[a-z][\w+-]+[:?])/i;
@@ -12,9 +12,17 @@ export interface ListenFlags extends NetworkFlags {
   readonly listenOnly?: boolean;
 }
 
-/** For an argument that may also be a log. */
-export function namesTransport(source: string): boolean {
-  return TRANSPORT.test(source) && !existsSync(source);
+/** What an argument that may be either could name. A scheme can be both a transport's and a log store's. */
+export async function readingsOf(
+  source: string,
+  { plugin: plugins }: ListenFlags,
+): Promise<{ isTransport: boolean; isLog: boolean }> {
+  if (!TRANSPORT.test(source) || existsSync(source)) return { isTransport: false, isLog: true };
+  const { loadPlugins, schemeOf } = await import('canloom/internal');
+  const { logStores, transports } = await loadPlugins(plugins);
+  const scheme = schemeOf(source) ?? '';
+  const isLog = logStores.has(scheme);
+  return { isTransport: !isLog || transports.has(scheme), isLog };
 }
 
 export function listenerConfig(transport: string, flags: ListenFlags): NetworkConfig {

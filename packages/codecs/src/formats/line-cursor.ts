@@ -1,5 +1,7 @@
-import { hexDigit } from '../../text/hex.js';
-import { MAX_LINE_LENGTH } from '../reading.js';
+import { hexDigit } from '../text/hex.js';
+
+/** In characters. Far above the longest line of any log format. */
+export const MAX_LINE_LENGTH = 4096;
 
 const LF = 0x0a;
 const CR = 0x0d;

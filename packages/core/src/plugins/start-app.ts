@@ -1,7 +1,7 @@
 import { CanloomError, describeThrown } from '@canloom/codecs';
-import type { App } from '../plugins/node-kind.js';
-import type { Engine } from './engine.js';
-import type { Network } from './network.js';
+import type { App } from './node-kind.js';
+import type { Engine } from '../network/engine.js';
+import type { Network } from '../network/network.js';
 
 /** An async app is not waited for: it may be waiting for the network to run. */
 export function startApp(node: string, app: App, engine: Engine, network: Network): void {

@@ -1,7 +1,7 @@
 import { invalidArgument } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
-import { ERROR_FLAG, EXTENDED_FLAG, kernelId } from '../socketcan/kernel-frame.js';
-import { quote } from './printable.js';
+import { ERROR_FLAG, EXTENDED_FLAG, kernelId } from './kernel-frame.js';
+import { quote } from '../text/printable.js';
 
 export type FrameTest = (frame: Frame) => boolean;
 

@@ -1,13 +1,13 @@
-import { invalidArgument } from '../errors.js';
-import { UsualCandumpLine } from '../formats/fast/candump-line.js';
-import type { LineCursor } from '../formats/fast/line-cursor.js';
-import { formatSeconds } from '../formats/output.js';
-import { EXTENDED_ID_MASK } from '../frame/frame.js';
-import { ERROR_FLAG } from '../socketcan/kernel-frame.js';
-import { formatFrame, parseFrame } from './cansend.js';
-import { bytesToHex, hex, hexToBytes } from './hex.js';
-import type { LogEntry } from './log-entry.js';
-import { quote } from './printable.js';
+import { invalidArgument } from '../../errors.js';
+import { UsualCandumpLine } from './fast-line.js';
+import type { LineCursor } from '../line-cursor.js';
+import { formatSeconds } from '../output.js';
+import { EXTENDED_ID_MASK } from '../../frame/frame.js';
+import { ERROR_FLAG } from '../../socketcan/kernel-frame.js';
+import { formatFrame, parseFrame } from '../../frame/cansend.js';
+import { bytesToHex, hex, hexToBytes } from '../../text/hex.js';
+import type { LogEntry } from '../../frame/log-entry.js';
+import { quote } from '../../text/printable.js';
 
 const STAMP = String.raw`(?:\(\s*(?:(-?\d{1,12})(?:[.,](\d{1,9}))?|(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)\.(\d{1,9}))\)\s*)?`;
 const LOG_LINE = new RegExp(String.raw`^${STAMP}([^\s(]\S*)\s+([^\s#]+#\S*)(?:\s+([RT]))?$`, 'i');

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { formatDuration } from '@canloom/codecs/basics';
+import { isUnused } from 'canloom/internal';
 import { type Network, type NetworkConfig, openNetwork, type Summary } from 'canloom';
-import { count, table } from './format.js';
+import { count, table } from '../terminal/format.js';
+import type { Terminal } from '../terminal/terminal.js';
 import { reportHandlerErrors } from './handler-errors.js';
-import type { Terminal } from './terminal.js';
 
 const DROPS = {
   overrun: 'a frame was dropped because it was not read in time',
@@ -31,12 +32,13 @@ export async function runNetwork(
   const network = await Promise.race([opening, stopped.then(() => undefined)]);
   if (network === undefined) throw terminal.signal.reason;
   terminal.endsOnRequest = true;
-  // To a server, clients that come and go are no trouble.
-  network.links$.subscribe(({ detail }) => (serve ? terminal.note(detail) : terminal.warn(detail)));
+  network.links$.subscribe(({ detail, client }) =>
+    client ? terminal.note(detail) : terminal.warn(detail),
+  );
   const causes = watchTroubles(network, terminal);
   for (const name of Object.keys(config.nodes)) {
     // An app chooses what it receives. Any other node of the config takes everything.
-    if (config.nodes[name]?.app === undefined) network.nodes[name]!.received$.subscribe();
+    if (!network.nodesWithApp.includes(name)) network.nodes[name]!.received$.subscribe();
   }
   const enough = new Promise<void>((stop) => watch?.(network, stop));
   try {
@@ -45,9 +47,7 @@ export async function runNetwork(
       network.run({ until: Promise.race([stopped, enough, once(process, 'beforeExit')]) }),
     ];
     // An open interface keeps the process alive, so there the end of the traffic decides.
-    const hasTraffic = Object.values(config.nodes).some(
-      (node) => (node.play ?? node.send) !== undefined,
-    );
+    const hasTraffic = network.nodesWithTraffic.length > 0;
     if (!serve && hasTraffic && network.buses.some(({ transport }) => transport !== 'memory'))
       runs.push(runTraffic(network, config, terminal));
     const summary = await Promise.race(runs);
@@ -67,7 +67,7 @@ async function runTraffic(
   terminal: Terminal,
 ): Promise<Summary> {
   const summary = await network.run();
-  const hasApps = Object.values(config.nodes).some((node) => node.app !== undefined);
+  const hasApps = network.nodesWithApp.length > 0;
   if (hasApps && config.for === undefined && !terminal.signal.aborted) {
     terminal.warn(
       'the run ends with the traffic of play and send; if an app waits for more, give --for',
@@ -103,10 +103,8 @@ function describe(
       // An interface has a bit rate of its own.
       `${name} (${transport}${transport === 'socketcan' ? '' : `, ${bitrate / 1000} kbit/s`})`,
   );
-  // A server keeps nodes for clients that may never come.
   const used = Object.entries(nodes).filter(
-    ([name, { sent, received, failed, lost }]) =>
-      Object.hasOwn(config.nodes, name) || sent + received + failed + lost > 0,
+    ([name]) => Object.hasOwn(config.nodes, name) || !isUnused(network.nodes[name]!.state),
   );
   const rows = used.map(([name, node]) => [
     name,

@@ -1,4 +1,4 @@
-import type { Frame } from '../frame/frame.js';
+import type { Frame } from './frame.js';
 
 interface EntryBase {
   /** Nanoseconds after `originSeconds`. The pair stays exact where one number would not. */

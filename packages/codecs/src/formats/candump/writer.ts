@@ -1,6 +1,6 @@
-import { formatAfterStamp } from '../text/candump.js';
-import type { LogEntry } from '../text/log-entry.js';
-import { formatSeconds, type LogOutput, type LogWriter } from './output.js';
+import { formatAfterStamp } from './parser.js';
+import type { LogEntry } from '../../frame/log-entry.js';
+import { formatSeconds, type LogOutput, type LogWriter } from '../output.js';
 
 export class CandumpWriter implements LogWriter<string> {
   constructor(private readonly output: LogOutput) {}

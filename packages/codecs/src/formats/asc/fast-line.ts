@@ -2,7 +2,7 @@ import { dlcToLength, MAX_CLASSIC_BYTES } from '../../frame/dlc.js';
 import type { Frame } from '../../frame/frame.js';
 import { classicFrame, type Direction, fdFrame, idFits } from '../entry-maker.js';
 import { VectorFlag } from '../vector-flags.js';
-import type { LineCursor } from './line-cursor.js';
+import type { LineCursor } from '../line-cursor.js';
 
 const codeOf = (character: string): number => character.charCodeAt(0);
 const FD_WORD = Array.from('CANFD', codeOf);

@@ -1,6 +1,6 @@
 import type { Frame } from '../frame/frame.js';
 import { writeErrorFrame } from '../socketcan/error-frame.js';
-import type { ErrorEntry, FrameEntry } from './log-entry.js';
+import type { ErrorEntry, FrameEntry } from '../frame/log-entry.js';
 
 /** Flags that answer one another, and their delimiter, are over within this many bits. */
 const ERROR_FRAME_BITS = 20;

@@ -5,7 +5,7 @@ import {
   type Frame,
   STANDARD_ID_MASK,
 } from '../frame/frame.js';
-import { bytesToHex, hex, hexToBytes } from './hex.js';
+import { bytesToHex, hex, hexToBytes } from '../text/hex.js';
 
 const CR = 0x0d;
 const LF = 0x0a;
