@@ -108,3 +108,5 @@ export {
   type TxOptions,
 } from '@canloom/core';
 export type { BusConfig, NetworkConfig, NodeConfig } from './config/config.js';
+
+export type { DbcLabels } from '@canloom/codecs';

@@ -125,7 +125,7 @@ withSocat('decode follows a transport until Ctrl-C, and then sums up', async () 
 });
 
 const USE = `
-import { type Controller, decodeMessages, decodeSignal, loadDbc, type Network, parseFrame, readLog } from 'canloom';
+import { byFilter, byId, type Controller, type Dbc, decodeMessages, decodeSignal, loadDbc, type Network, parseFrame, readLog } from 'canloom';
 import { from } from 'rxjs';
 import type { Messages as Odd } from './odd.js';
 import type { Messages } from './vehicle.js';
@@ -165,8 +165,29 @@ const page = odd.decode(parseFrame('003#'));
 // @ts-expect-error
 if (page?.message === 'Mux') page.signals.Float.toFixed();
 
+const plain: Dbc[] = [dbc, odd];
+// @ts-expect-error
+const typed: Dbc<Messages> = odd;
+// @ts-expect-error
+dbc.encode('Lights', { Beam: 'Hihg' });
+// @ts-expect-error
+dbc.encode('Motor', { Speed: 'High' });
+odd.encode('Wide', { Big: '18446744073709551615' });
+// @ts-expect-error
+odd.encode('Wide', { Big: 'High' });
+const send = <Name extends keyof Messages>(name: Name) => dbc.encode(name);
+const motor = dbc.message('Motor');
+node.received$.pipe(byId(motor), byFilter(motor, { id: motor, mask: 0x7f0 }));
+node.rxSubscribe(motor, () => node.tx({ id: motor, data: [1, 2] }));
+network.inject({ kind: 'bit-error', id: motor });
+
+// Types that an earlier release wrote tell of no labels.
+const earlier = await loadDbc<{ Lights: { Beam: number } }>('');
+earlier.encode('Lights', { Beam: String('High') });
+plain.push(earlier);
+
 const untyped = await loadDbc('');
-untyped.encode('Any', { Thing: 1 });
+untyped.encode('Any', { Thing: 1, Other: String('label') });
 node.received$.pipe(decodeSignal(untyped, 'Any', 'Thing'));
 `;
 

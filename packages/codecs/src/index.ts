@@ -10,7 +10,9 @@ export {
   writeRxDescriptor,
 } from './descriptors/rx-descriptor.js';
 export { readTxDescriptor, writeTxDescriptor } from './descriptors/tx-descriptor.js';
-export { CanloomError, type ErrorCode, invalidArgument, messageOf } from './errors.js';
+export { CandumpParser, formatCandumpLine } from './formats/candump/parser.js';
+export { EventEntries } from './formats/event-entries.js';
+export { formatFrame, parseFrame } from './frame/cansend.js';
 export { dlcToLength, lengthToDlc, MAX_CLASSIC_BYTES, MAX_FD_BYTES } from './frame/dlc.js';
 export {
   checkFrameKeys,
@@ -18,9 +20,13 @@ export {
   EXTENDED_ID_MASK,
   type Frame,
   type FrameInit,
+  type FrameLike,
   isIntegerUpTo,
+  type MessageFrameInit,
   STANDARD_ID_MASK,
 } from './frame/frame.js';
+export type { ErrorEntry, FrameEntry, LogEntry } from './frame/log-entry.js';
+export { isMessageId, type MessageId } from './frame/message-id.js';
 export { type Block, BlockScanner } from './log/block-scanner.js';
 export {
   BlockKind,
@@ -32,15 +38,8 @@ export {
 } from './log/block.js';
 export { ByteReader } from './log/byte-reader.js';
 export { ByteWriter } from './log/byte-writer.js';
-export { CandumpParser, formatCandumpLine } from './formats/candump/parser.js';
+export { encodeSlcanFrame, SlcanDecoder, type SlcanMessage } from './slcan/slcan.js';
 export { parseCandumpFilters } from './socketcan/candump-filter.js';
-export { formatFrame, parseFrame } from './frame/cansend.js';
-export { describeThrown } from './text/describe-thrown.js';
-export { type Duration, formatDuration, formatFixedPoint, parseDuration } from './text/duration.js';
-export { bytesToHex, hex, hexToBytes } from './text/hex.js';
-export type { ErrorEntry, FrameEntry, LogEntry } from './frame/log-entry.js';
-export { EventEntries } from './formats/event-entries.js';
-export { printable, quote, withoutCredentials } from './text/printable.js';
 export { readErrorFrame } from './socketcan/error-frame.js';
 export {
   CAN_FD_MTU,
@@ -48,7 +47,13 @@ export {
   readKernelFrame,
   writeKernelFrame,
 } from './socketcan/kernel-frame.js';
-export { encodeSlcanFrame, SlcanDecoder, type SlcanMessage } from './slcan/slcan.js';
+export { describeThrown } from './text/describe-thrown.js';
+export { type Duration, formatDuration, formatFixedPoint, parseDuration } from './text/duration.js';
+export { bytesToHex, hex, hexToBytes } from './text/hex.js';
+export { printable, quote, withoutCredentials } from './text/printable.js';
+export { CanloomError, type ErrorCode, invalidArgument, messageOf } from './values/errors.js';
+export { isBytes, isError, isPromise } from './values/realms.js';
+export { shareClass } from './values/share-class.js';
 export { arbitrationKey } from './wire/arbitration.js';
 export {
   bitNsOf,

@@ -3,3 +3,5 @@ export { anyFault, anyNetworkConfig, anyNodeConfig, anyTraffic } from './arbitra
 export { compareLogs } from './golden.js';
 export type { FramePattern } from './matchers/pattern.js';
 export { type TestNetwork, virtualNetwork } from './virtual-network.js';
+
+export { type CanloomMatchers, matchers } from './matchers/matchers.js';

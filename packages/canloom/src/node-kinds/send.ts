@@ -1,4 +1,4 @@
-import { type Frame, type FrameInit, messageOf, type SignalValue } from '@canloom/codecs';
+import { type Frame, type FrameLike, messageOf, type SignalValue } from '@canloom/codecs';
 import type { NodeContext, NodeKind, TimedFrame, Traffic } from '@canloom/core';
 import {
   duration,
@@ -15,7 +15,7 @@ import { z } from 'zod';
 
 export type SendConfig = SendTiming &
   (
-    | { readonly frame: string | FrameInit }
+    | { readonly frame: FrameLike }
     | {
         /** A message of the node's `dbc`, or the network's. */
         readonly message: string;

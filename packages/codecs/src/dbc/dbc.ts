@@ -1,10 +1,11 @@
-import { invalidArgument } from '../errors.js';
 import type { Frame } from '../frame/frame.js';
 import { hex } from '../text/hex.js';
 import { quote } from '../text/printable.js';
+import { invalidArgument } from '../values/errors.js';
 import { decodeWords } from './decode-words.js';
 import { decodeInto } from './decode.js';
 import { encodeMessage } from './encode.js';
+import type { TextFor } from './label-types.js';
 import {
   type DbcContent,
   type DbcMessage,
@@ -37,6 +38,18 @@ export interface DecodeProblem {
 
 /** A DBC file. Its methods need no `this`, and throw a `CanloomError` for a name that it lacks. */
 export interface Dbc<Messages extends DbcSchema = AnyMessages> extends DbcContent {
+  // First, since its mapped type makes TypeScript compare two `Dbc`s by their members: so a typed one is a `Dbc`.
+  /**
+   * Each value is a number or a label, and is rounded to the signal's step; one out of range is
+   * refused. A signal that is not given takes its `GenSigStartValue`, or else a raw 0.
+   */
+  encode<Name extends keyof Messages & string>(
+    message: Name,
+    signals?: {
+      readonly [Signal in keyof Messages[Name]]?:
+        SignalValue | TextFor<Messages, Messages[Name][Signal]>;
+    },
+  ): Frame;
   message(name: keyof Messages & string): DbcMessage;
   signal<Name extends keyof Messages & string>(
     message: Name,
@@ -47,14 +60,6 @@ export interface Dbc<Messages extends DbcSchema = AnyMessages> extends DbcConten
     frame: Frame,
     onProblem?: (problem: DecodeProblem) => void,
   ): DecodedMessage<Messages> | undefined;
-  /**
-   * Each value is a number or a label, and is rounded to the signal's step; one out of range is
-   * refused. A signal that is not given takes its `GenSigStartValue`, or else a raw 0.
-   */
-  encode<Name extends keyof Messages & string>(
-    message: Name,
-    signals?: { readonly [Signal in keyof Messages[Name]]?: SignalValue | string },
-  ): Frame;
 }
 
 export function createDbc<Messages extends DbcSchema>(content: DbcContent): Dbc<Messages> {

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument } from '../values/errors.js';
 import { quote } from '../text/printable.js';
 import type { Field } from './field.js';
 import type { SignalValue } from './model.js';

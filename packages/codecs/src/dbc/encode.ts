@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument } from '../values/errors.js';
 import { MAX_FD_BYTES } from '../frame/dlc.js';
 import { createFrame, type Frame } from '../frame/frame.js';
 import { quote } from '../text/printable.js';

@@ -1,3 +1,5 @@
+import type { MessageId } from '../frame/message-id.js';
+
 /** A bigint for a whole-numbered signal that can go beyond 2^53; else a number. */
 export type SignalValue = number | bigint;
 
@@ -33,12 +35,7 @@ export interface Multiplexing {
 }
 
 /** A `BO_` of a DBC file, with its signals. */
-export interface DbcMessage {
-  readonly name: string;
-  readonly id: number;
-  readonly extended: boolean;
-  readonly fd: boolean;
-  readonly brs: boolean;
+export interface DbcMessage extends MessageId {
   readonly byteLength: number;
   readonly senders: readonly string[];
   readonly cycleTimeNs: number | undefined;

@@ -1,4 +1,4 @@
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 import { printable, quote } from '../text/printable.js';
 import { buildContent } from './build-content.js';
 import { createDbc, type Dbc, type DbcSchema, type AnyMessages } from './dbc.js';

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument } from '../values/errors.js';
 import { quote } from '../text/printable.js';
 import type { Annotated, Draft, MessageDraft, ObjectKind, SignalDraft } from './draft.js';
 import type { Statement } from './statements.js';

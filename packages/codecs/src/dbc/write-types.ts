@@ -13,28 +13,42 @@ export function writeDbcTypes(messages: readonly DbcMessage[]): string {
     namesakes.push(message);
     byName.set(message.name, namesakes);
   }
+  const signals = [...byName.values()].flatMap(signalsOf);
+  // If no signal has labels, one must say so: types that tell of none allow any.
+  const witness = signals.some(({ labels }) => labels.size > 0) ? undefined : signals[0];
   return [
     '// Written by `canloom types`. Use it as loadDbc<Messages>(path).',
+    ...(signals.length > 0 ? ["import type { DbcLabels } from 'canloom';", ''] : []),
     'export type Messages = {',
-    ...[...byName.values()].flatMap(describeMessage),
+    ...[...byName.values()].flatMap((namesakes) => describeMessage(namesakes, witness)),
     '};',
     '',
   ].join('\n');
 }
 
 /** Messages that share a name share a type, in which a signal may be absent. */
-function describeMessage(namesakes: readonly DbcMessage[]): string[] {
+function describeMessage(
+  namesakes: readonly DbcMessage[],
+  witness: DbcSignal | undefined,
+): string[] {
   const { name, id, extended, comment } = namesakes.at(-1)!;
-  const signals = new Map(namesakes.flatMap((each) => each.signals).map((one) => [one.name, one]));
-  const members = [...signals.values()].flatMap((signal) => {
+  const members = signalsOf(namesakes).flatMap((signal) => {
     const mark = signal.multiplexing || namesakes.length > 1 ? '?' : '';
-    const type = new Field(signal).isBig ? 'bigint' : 'number';
+    const labels = [...new Set(signal.labels.values())].map(literal).join(' | ');
+    const told = labels !== '' || signal === witness ? ` & DbcLabels<${labels || 'never'}>` : '';
+    const type = (new Field(signal).isBig ? 'bigint' : 'number') + told;
     return [...remark('    ', describeSignal(signal)), `    ${key(signal.name)}${mark}: ${type};`];
   });
   const head = remark('  ', [`Id 0x${hex(id, extended ? 8 : 3)}.`, comment]);
   // An empty object type would accept any signal, and an index signature would offer any.
-  if (members.length === 0) return [...head, `  ${key(name)}: { ''?: never };`];
+  if (members.length === 0) return [...head, `  ${key(name)}: { ''?: number };`];
   return [...head, `  ${key(name)}: {`, ...members, '  };'];
+}
+
+function signalsOf(namesakes: readonly DbcMessage[]): DbcSignal[] {
+  return [
+    ...new Map(namesakes.flatMap((each) => each.signals).map((one) => [one.name, one])).values(),
+  ];
 }
 
 function describeSignal({ comment, unit, limits, labels }: DbcSignal): (string | undefined)[] {
@@ -50,9 +64,13 @@ function remark(indent: string, parts: readonly (string | undefined)[]): string[
 }
 
 function key(name: string): string {
-  if (/^[A-Za-z_]\w*$/.test(name)) return name;
-  return JSON.stringify(name).replace(
-    /[\u2028\u2029]/g,
-    (end) => `\\u${hex(end.charCodeAt(0), 4)}`,
+  return /^[A-Za-z_]\w*$/.test(name) ? name : literal(name);
+}
+
+/** It may be printed on a terminal too. */
+function literal(text: string): string {
+  return JSON.stringify(text).replace(
+    /[\p{Cc}\p{Cf}\u2028\u2029]/gu,
+    (mark) => `\\u{${hex(mark.codePointAt(0)!, 4)}}`,
   );
 }

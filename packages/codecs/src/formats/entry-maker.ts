@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument } from '../values/errors.js';
 import { dlcToLength, lengthToDlc, MAX_CLASSIC_BYTES, MAX_FD_BYTES } from '../frame/dlc.js';
 import { EXTENDED_ID_MASK, type Frame, STANDARD_ID_MASK } from '../frame/frame.js';
 import type { KernelError } from '../socketcan/kernel-frame.js';

@@ -1,4 +1,4 @@
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 
 /** Deflate shrinks one line that repeats about 400 times, and a run of one byte 1,000 times. */
 const MOST_EXPANSION = 700;

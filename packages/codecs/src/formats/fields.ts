@@ -1,4 +1,4 @@
-import { type CanloomError, invalidArgument } from '../errors.js';
+import { type CanloomError, invalidArgument } from '../values/errors.js';
 import { hexDigit } from '../text/hex.js';
 import { quote } from '../text/printable.js';
 import type { Direction } from './entry-maker.js';

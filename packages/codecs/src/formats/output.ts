@@ -1,4 +1,4 @@
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 import { MAX_CLASSIC_BYTES } from '../frame/dlc.js';
 import type { Frame } from '../frame/frame.js';
 import type { KernelError } from '../socketcan/kernel-frame.js';

@@ -1,4 +1,4 @@
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 import type { LogEntry } from '../frame/log-entry.js';
 import type { LineCursor } from './line-cursor.js';
 

@@ -1,4 +1,4 @@
-import { CanloomError, invalidArgument } from '../errors.js';
+import { CanloomError, invalidArgument } from '../values/errors.js';
 import { MAX_CLASSIC_BYTES } from './dlc.js';
 import { createFrame, type Frame, type FrameInit, STANDARD_ID_MASK } from './frame.js';
 import { bytesToHex, hex, hexDigit, hexToBytes } from '../text/hex.js';

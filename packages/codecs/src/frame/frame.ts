@@ -1,7 +1,8 @@
-import { invalidArgument } from '../errors.js';
 import { hex } from '../text/hex.js';
 import { quote } from '../text/printable.js';
+import { invalidArgument } from '../values/errors.js';
 import { dlcToLength, lengthToDlc, MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from './dlc.js';
+import { isMessageId, type MessageId } from './message-id.js';
 
 export const STANDARD_ID_MASK = 0x7ff;
 export const EXTENDED_ID_MASK = 0x1fffffff;
@@ -33,15 +34,27 @@ export interface FrameInit extends Partial<Omit<Frame, 'data'>> {
   readonly data?: ArrayLike<number>;
 }
 
+/** The same with a DBC message as its id, which also gives the defaults of `extended`, `fd` and `brs`. */
+export interface MessageFrameInit extends Omit<FrameInit, 'id'> {
+  readonly id: MessageId;
+}
+
+/** A frame to send: an object, or text in cansend's syntax. */
+export type FrameLike = FrameInit | MessageFrameInit | string;
+
 const FRAME_KEYS = ['id', 'data', 'extended', 'remote', 'fd', 'brs', 'esi', 'dlc'];
 const NO_DATA = new Uint8Array(0);
 
 /** Checks and copies a frame. Throws a `CanloomError` that says what is wrong with it. */
-export function createFrame(init: FrameInit): Frame {
+export function createFrame(init: FrameInit | MessageFrameInit): Frame {
   if (typeof init !== 'object' || (init as unknown) === null) {
     throw invalidArgument(`a frame is an object such as { id, data }, not ${quote(init)}`);
   }
   const { id, data = NO_DATA } = init;
+  if (typeof id !== 'number' && isMessageId(id)) {
+    const { extended = id.extended, fd = id.fd, brs = fd && id.brs } = init;
+    return createFrame({ ...init, id: id.id, extended, fd, brs });
+  }
   if (data === NO_DATA || 'ext' in init || 'rtr' in init) checkFrameKeys(init);
   const extended = checkFlag(init.extended, 'extended');
   const remote = checkFlag(init.remote, 'remote');
@@ -70,6 +83,10 @@ export function createFrame(init: FrameInit): Frame {
 export function checkFrameKeys(init: object): void {
   for (const key in init) {
     if (FRAME_KEYS.includes(key)) continue;
+    if (isMessageId(init))
+      throw invalidArgument(
+        `${quote(init.name)} is a message of a DBC: dbc.encode() makes its frame`,
+      );
     throw invalidArgument(`a frame has no ${quote(key)}; its keys are ${FRAME_KEYS.join(', ')}`);
   }
 }

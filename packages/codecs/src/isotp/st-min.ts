@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument } from '../values/errors.js';
 import { formatDuration } from '../text/duration.js';
 
 const MS = 1e6;

@@ -1,5 +1,5 @@
 import { Memory } from '../descriptors/memory.js';
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_MAGIC,

@@ -1,4 +1,4 @@
-import { type CanloomError, invalidArgument } from '../errors.js';
+import { type CanloomError, invalidArgument } from '../values/errors.js';
 import { idFits } from '../formats/entry-maker.js';
 import { readBytes } from '../frame/bytes.js';
 import { MAX_DLC } from '../frame/dlc.js';

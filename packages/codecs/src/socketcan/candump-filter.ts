@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument } from '../values/errors.js';
 import type { Frame } from '../frame/frame.js';
 import { ERROR_FLAG, EXTENDED_FLAG, kernelId } from './kernel-frame.js';
 import { quote } from '../text/printable.js';

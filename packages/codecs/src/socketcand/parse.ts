@@ -1,4 +1,4 @@
-import { CanloomError, invalidArgument } from '../errors.js';
+import { CanloomError, invalidArgument } from '../values/errors.js';
 import { createFrame, type FrameInit, STANDARD_ID_MASK } from '../frame/frame.js';
 import { hexToBytes } from '../text/hex.js';
 import { quote } from '../text/printable.js';

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js';
+import { invalidArgument } from '../values/errors.js';
 import { quote } from './printable.js';
 
 /** Text with a unit (`'250us'`, `'10ms'`, `'1.5s'`, `'2min'`, `'1h'`), or a number of nanoseconds. */

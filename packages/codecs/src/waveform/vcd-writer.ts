@@ -1,4 +1,4 @@
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 import { formatDuration } from '../text/duration.js';
 import type { Draw } from './timed-bits.js';
 

@@ -1,4 +1,4 @@
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 
 export const CORE_CLOCK_HZ = 200_000_000;
 export const CYCLE_NS = 1e9 / CORE_CLOCK_HZ;

@@ -1,4 +1,4 @@
-import { CanloomError } from '../errors.js';
+import { CanloomError } from '../values/errors.js';
 import { dataLength, type Frame, ID_EXTENSION_BITS, joinId } from '../frame/frame.js';
 import { CRC_15, CRC_17, CRC_21 } from './crc.js';
 import {

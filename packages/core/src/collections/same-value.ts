@@ -1,8 +1,10 @@
+import { isBytes } from '@canloom/codecs';
+
 /** Deep equality of plain objects, arrays and bytes. */
 export function sameValue(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
-  if (a instanceof Uint8Array) return b instanceof Uint8Array && sameBytes(a, b);
+  if (isBytes(a)) return isBytes(b) && sameBytes(a, b);
   const left = a as Record<string, unknown>;
   const right = b as Record<string, unknown>;
   let keys = 0;

@@ -4,6 +4,8 @@ import {
   hex,
   invalidArgument,
   isIntegerUpTo,
+  isMessageId,
+  type MessageId,
   quote,
   STANDARD_ID_MASK,
 } from '@canloom/codecs';
@@ -16,13 +18,18 @@ const ALL_FLAGS = 7;
 /** Without `mask` the whole id counts. Without `flags` it takes classic 11-bit data frames. */
 export type FilterInit = Pick<Filter, 'id'> & Partial<Filter>;
 
+/** A filter, or a DBC message, alone or as its `id`. A message gives the default of `flags`. */
+export type FilterLike = FilterInit | (Omit<FilterInit, 'id'> & { readonly id: MessageId });
+
 /** Null takes every frame. */
 export function createFilter(init: unknown): Filter | null {
   if (init === null) return null;
   if (typeof init !== 'object') {
     throw invalidArgument(`a filter is { id, mask, flags } or null, not ${quote(init)}`);
   }
-  const { id, mask, flags = 0, ...rest } = init as Record<string, unknown>;
+  if (isMessageId(init)) return createFilter({ id: init });
+  const { id: given, mask, flags = defaultFlags(given), ...rest } = init as Record<string, unknown>;
+  const id = isMessageId(given) ? given.id : given;
   const [stray] = Object.keys(rest);
   if (stray !== undefined) {
     throw invalidArgument(`a filter has id, mask and flags (see FilterFlag), not ${quote(stray)}`);
@@ -39,6 +46,10 @@ export function createFilter(init: unknown): Filter | null {
     mask: checkWidth('mask', mask ?? widest, widest),
     flags,
   };
+}
+
+function defaultFlags(id: unknown): number {
+  return isMessageId(id) ? (id.extended ? FilterFlag.Ide : 0) | (id.fd ? FilterFlag.Fd : 0) : 0;
 }
 
 function checkWidth(name: string, value: unknown, widest: number): number {

@@ -1,3 +1,4 @@
+import { isPromise } from '@canloom/codecs';
 import {
   Observable,
   type Observer,
@@ -11,7 +12,7 @@ export type Report = (error: unknown) => void;
 
 /** An async handler fails by rejecting what it returned. */
 export function watchRejection(returned: unknown, report: Report): void {
-  if (returned instanceof Promise) returned.catch(report);
+  if (returned !== undefined && isPromise(returned)) returned.catch(report);
 }
 
 /**

@@ -5,7 +5,7 @@ import {
   type FdFormat,
   type Frame,
   frameDurationNs,
-  type FrameInit,
+  type FrameLike,
   INTERMISSION_BITS,
   measureFrame,
   Memory,
@@ -54,7 +54,7 @@ export interface Explanation {
 }
 
 /** A frame on the wire and in the driver buffer. */
-export function explainFrame(given: FrameInit | string, options: ExplainOptions = {}): Explanation {
+export function explainFrame(given: FrameLike, options: ExplainOptions = {}): Explanation {
   const frame = toFrame(given);
   const rates = mergeConfig(DEFAULT_CONFIG, {
     classicBitrate: options.bitrate,

@@ -1,9 +1,11 @@
-import type { Frame } from '@canloom/codecs';
+import type { Frame, MessageId } from '@canloom/codecs';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Clock } from '../clock/clock.js';
+import type { Attempt, Disturbance, Wire } from '../contracts/wire.js';
 import type { FrameEvent } from '../events/events.js';
 import type { Controller } from '../node/controller.js';
-import type { Attempt, Disturbance, Wire } from '../contracts/wire.js';
+
+type FaultId = number | `0x${string}` | MessageId;
 
 /** A fault and when it strikes. The keys beyond these are the options of its kind. */
 export interface FaultConfig {
@@ -23,7 +25,7 @@ export interface FaultConfig {
   /** Needed if there are several buses and no `node`. */
   readonly bus?: string;
   /** Only frames with this id, or one of these. A fault of its own time is set off by them. */
-  readonly id?: number | `0x${string}` | readonly (number | `0x${string}`)[];
+  readonly id?: FaultId | readonly FaultId[];
   /** The window, in network time: from this, and before `to`. */
   readonly from?: string;
   readonly to?: string;

@@ -1,4 +1,4 @@
-import { EXTENDED_ID_MASK, isIntegerUpTo, messageOf, quote } from '@canloom/codecs';
+import { EXTENDED_ID_MASK, isIntegerUpTo, isMessageId, messageOf, quote } from '@canloom/codecs';
 import { z } from 'zod';
 import type { Fault, FaultConfig, FaultKind } from '../faults/fault.js';
 import type { Criteria } from '../faults/selection.js';
@@ -8,11 +8,12 @@ import { configError, keyError, type KeyPath, toProblems } from '../schema/probl
 import type { Engine } from './engine.js';
 
 /** JSON has no hex numbers, so text such as "0x123" stands for them. */
-const isId = (value: unknown): boolean =>
-  isIntegerUpTo(
-    typeof value === 'string' && /^0x/i.test(value) ? Number(value) : value,
-    EXTENDED_ID_MASK,
-  );
+function numberOf(id: unknown): unknown {
+  if (isMessageId(id)) return id.id;
+  return typeof id === 'string' && /^0x/i.test(id) ? Number(id) : id;
+}
+
+const isId = (id: unknown): boolean => isIntegerUpTo(numberOf(id), EXTENDED_ID_MASK);
 
 const commonKeys = z.object(
   {
@@ -101,7 +102,7 @@ export class Injector {
       kind: common.kind,
       bus: this.#findBus(common, kind, key),
       node: common.node,
-      ids: common.id === undefined ? undefined : [common.id].flat().map(Number),
+      ids: common.id === undefined ? undefined : ([common.id].flat().map(numberOf) as number[]),
       fromNs,
       toNs: kind.lasts ? to : Math.min(to, fromNs + spanNs),
       lasts: kind.lasts === true,

@@ -1,4 +1,4 @@
-import { bytesToHex, hex, hexToBytes, invalidArgument, quote } from '@canloom/codecs';
+import { bytesToHex, hex, hexToBytes, invalidArgument, isBytes, quote } from '@canloom/codecs';
 import { mergeConfig } from '../driver/config.js';
 import type { SampleHandler } from '../driver/driver.js';
 import { createFilter } from '../driver/filter.js';
@@ -98,7 +98,7 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
   setDriverBuffer: defineBeforeInit(
     'setDriverBuffer',
     ({ buffer, size }) => {
-      if (buffer !== undefined && !(buffer instanceof Uint8Array)) {
+      if (buffer !== undefined && !isBytes(buffer)) {
         throw invalidArgument(`the driver buffer is a Uint8Array, not ${quote(buffer)}`);
       }
       return {
@@ -224,7 +224,7 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
     'writeMemory',
     (raw, device) => {
       const bytes = typeof raw.bytes === 'string' ? hexToBytes(raw.bytes) : raw.bytes;
-      if (!(bytes instanceof Uint8Array)) {
+      if (!isBytes(bytes)) {
         throw invalidArgument(`the bytes are a Uint8Array, not ${quote(raw.bytes)}`);
       }
       return {

@@ -1,8 +1,8 @@
-import type { FrameInit } from '@canloom/codecs';
+import type { FrameLike } from '@canloom/codecs';
 import type { Observable } from 'rxjs';
 import type { Clock } from '../clock/clock.js';
 import type { SampleHandler } from '../driver/driver.js';
-import type { FilterInit } from '../driver/filter.js';
+import type { FilterLike } from '../driver/filter.js';
 import type { ReceivedFrame, RxHandler } from '../driver/received-frame.js';
 import type { Completion, CompletionHandler } from '../driver/tx-path.js';
 import type {
@@ -115,7 +115,7 @@ export class Controller {
    * has been sent. Frames of one priority keep their order. Rejects with a `SendError`; a rejection
    * that nobody handles does not end the process.
    */
-  send(frame: FrameInit | string, options?: SendOptions): Promise<Completion> {
+  send(frame: FrameLike, options?: SendOptions): Promise<Completion> {
     return this.#sendQueue.send({
       frame,
       highPriority: options?.highPriority,
@@ -172,14 +172,14 @@ export class Controller {
    * Copies the frame into a descriptor and queues it. `NotRunning`, `BusOff`, `NoResource` if no
    * descriptor is free, `Unsupported` if the node is listen-only or has no CAN FD for an FD frame.
    */
-  tx(frame: FrameInit | string, options?: TxOptions): Status {
+  tx(frame: FrameLike, options?: TxOptions): Status {
     const { highPriority, at, onComplete: handler } = options ?? NO_OPTIONS;
     return this.#device.call(CALLS.tx, { frame, highPriority, at, handler, options });
   }
 
   /** `null` takes every frame. Handlers are called in the order of subscription. Table full: `NoResource`. */
   rxSubscribe(
-    filter: FilterInit | null,
+    filter: FilterLike | null,
     handler: RxHandler,
   ): WithStatus<CallResults['rxSubscribe']> {
     return withStatus(this.#device.call(CALLS.rxSubscribe, { filter, handler }));
@@ -225,6 +225,12 @@ export class Controller {
   clearAllInterrupts(): Status {
     return this.#device.call(CALLS.clearAllInterrupts, {});
   }
+}
+
+/** By its shape, since it may be of another installed copy of Canloom. */
+export function isController(value: unknown): value is Controller {
+  const { send, received$, core } = (value ?? {}) as Record<string, unknown>;
+  return typeof send === 'function' && received$ !== undefined && core !== undefined;
 }
 
 function withStatus<Results extends object>(outcome: Status | Results): WithStatus<Results> {

@@ -1,8 +1,12 @@
-import { CanloomError, formatFrame, type Frame } from '@canloom/codecs';
+import { CanloomError, formatFrame, type Frame, shareClass } from '@canloom/codecs';
 import type { Status, TransferStatus } from '../terms/status.js';
 
 /** Why `send()` did not send. */
 export class SendError extends CanloomError {
+  static {
+    shareClass(this, 'SendError');
+  }
+
   override name = 'SendError';
 
   constructor(

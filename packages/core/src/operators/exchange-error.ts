@@ -1,7 +1,11 @@
-import { CanloomError, type IsoTpLoss } from '@canloom/codecs';
+import { CanloomError, type IsoTpLoss, shareClass } from '@canloom/codecs';
 
 /** An exchange of frames went wrong: a request, an ISO-TP transfer or forwarding. */
 export class ExchangeError extends CanloomError {
+  static {
+    shareClass(this, 'ExchangeError');
+  }
+
   override name = 'ExchangeError';
 
   constructor(

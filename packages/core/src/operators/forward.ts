@@ -3,7 +3,7 @@ import type { Observable, Subscriber } from 'rxjs';
 import { Fifo } from '../collections/fifo.js';
 import { toFrame } from '../driver/to-frame.js';
 import type { FrameEvent } from '../events/events.js';
-import { Controller } from '../node/controller.js';
+import { type Controller, isController } from '../node/controller.js';
 import { ExchangeError } from './exchange-error.js';
 import { consume } from './parts/consume.js';
 import { deliver, type Delivery, MAX_IN_FLIGHT } from './parts/delivery.js';
@@ -62,7 +62,7 @@ export function forward(
         const frame = rewrite ? rewritten(element.frame, rewrite) : element.frame;
         if (frame !== null) outboxes.get(to)!.push(frame);
       };
-      consume(from instanceof Controller ? from.received$ : from, subscriber, take, () => {
+      consume(isController(from) ? from.received$ : from, subscriber, take, () => {
         openSources--;
         completeIfDone();
       });

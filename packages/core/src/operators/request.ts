@@ -1,4 +1,4 @@
-import { type Duration, formatDuration, formatFrame, type FrameInit } from '@canloom/codecs';
+import { type Duration, formatDuration, formatFrame, type FrameLike } from '@canloom/codecs';
 import type { Observable } from 'rxjs';
 import type { ReceivedFrame } from '../driver/received-frame.js';
 import { toFrame } from '../driver/to-frame.js';
@@ -22,7 +22,7 @@ export interface RequestOptions {
  */
 export function request(
   controller: Controller,
-  frame: FrameInit | string,
+  frame: FrameLike,
   options: RequestOptions,
 ): Observable<ReceivedFrame> {
   checkController("request's first argument", controller);

@@ -1,4 +1,4 @@
-import type { Duration, Frame, FrameInit } from '@canloom/codecs';
+import type { Duration, Frame, FrameLike } from '@canloom/codecs';
 import type { Observable } from 'rxjs';
 import { toFrame } from '../driver/to-frame.js';
 import type { Controller } from '../node/controller.js';
@@ -18,7 +18,7 @@ export interface SendPeriodicallyOptions {
  */
 export function sendPeriodically(
   controller: Controller,
-  frame: FrameInit | string | ((index: number) => FrameInit | string),
+  frame: FrameLike | ((index: number) => FrameLike),
   options: SendPeriodicallyOptions,
 ): Observable<Delivery> {
   checkController("sendPeriodically's first argument", controller);

@@ -1,6 +1,7 @@
 import { closeSync, createWriteStream, openSync, writeSync } from 'node:fs';
 import { chmod, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
+import { isError } from '@canloom/codecs';
 import type { LogSink } from '@canloom/core';
 import { fileError } from './file-error.js';
 import { STANDARD_STREAM } from './read.js';
@@ -46,7 +47,7 @@ export async function writeWhole(
     if (existing?.isFile() === false) return await pipeline(chunks, createWriteStream(path));
     await replaceFile(existing ? await realpath(path) : path, chunks, existing?.mode, finalStart);
   } catch (error) {
-    const fromSystem = error instanceof Error && 'syscall' in error;
+    const fromSystem = isError(error) && 'syscall' in error;
     throw fromSystem
       ? fileError('write', path === STANDARD_STREAM ? 'stdout' : path, error)
       : error;

@@ -89,21 +89,21 @@ function matchFrames(
 }
 
 export function toHaveReceived(
-  this: { isNot: boolean },
+  this: { isNot?: boolean },
   node: unknown,
   pattern: FramePattern,
   options: FrameExpectation = {},
 ): MatcherResult {
-  return matchFrames('received', node, pattern, options, this.isNot);
+  return matchFrames('received', node, pattern, options, this.isNot === true);
 }
 
 export function toHaveSent(
-  this: { isNot: boolean },
+  this: { isNot?: boolean },
   node: unknown,
   pattern: FramePattern,
   options: FrameExpectation = {},
 ): MatcherResult {
-  return matchFrames('sent', node, pattern, options, this.isNot);
+  return matchFrames('sent', node, pattern, options, this.isNot === true);
 }
 
 export function toHaveSentPeriodically(

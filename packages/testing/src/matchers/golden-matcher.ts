@@ -6,12 +6,17 @@ import { checkCompareOptions, compareLogs, type CompareOptions } from '../golden
 import { recordingOf } from '../virtual-network.js';
 import type { MatcherResult } from './report.js';
 
-/** As much of vitest's matcher state as is needed. */
+/** As much of a runner's matcher state as is needed. */
 interface Context {
-  readonly isNot: boolean;
+  readonly isNot?: boolean;
   readonly testPath?: string;
-  /** `new` by default, `all` under `-u`, and `none` in CI. */
-  readonly snapshotState?: { readonly snapshotUpdateState?: string };
+  readonly snapshotState?: object;
+}
+
+/** `new` by default, `all` under `-u`, and `none` in CI: by vitest's name for it, or jest's. */
+interface SnapshotState {
+  readonly snapshotUpdateState?: string;
+  readonly _updateSnapshot?: string;
 }
 
 export async function toMatchGoldenLog(
@@ -22,11 +27,14 @@ export async function toMatchGoldenLog(
 ): Promise<MatcherResult> {
   const actual = recordingOf(network);
   if (actual === undefined)
-    throw new TypeError('toMatchGoldenLog takes the network of testNetwork()');
+    throw new TypeError(
+      'toMatchGoldenLog takes the network of testNetwork(), or of a virtualNetwork() with `record`',
+    );
   checkCompareOptions(file, options);
   await (network as Network).close();
   const golden = resolve(dirname(this.testPath ?? ''), file);
-  const update = this.isNot ? 'none' : this.snapshotState?.snapshotUpdateState;
+  const { snapshotUpdateState, _updateSnapshot }: SnapshotState = this.snapshotState ?? {};
+  const update = this.isNot ? 'none' : (snapshotUpdateState ?? _updateSnapshot);
   const exists = existsSync(golden);
   if (!exists && update !== 'new' && update !== 'all') {
     throw new Error(`${golden} is missing: run the test outside CI, or with -u, to write it`);
@@ -42,6 +50,6 @@ export async function toMatchGoldenLog(
   const message =
     difference === undefined
       ? `expected the run not to match ${file}`
-      : `expected the run to match ${file}, but ${difference}\n\nIf the change is meant, run vitest with -u.`;
+      : `expected the run to match ${file}, but ${difference}\n\nIf the change is meant, run the tests with -u.`;
   return { pass: difference === undefined, message: () => message };
 }

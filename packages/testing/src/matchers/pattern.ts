@@ -1,9 +1,18 @@
-import { bytesToHex, checkFrameKeys, hex, quote } from '@canloom/codecs';
+import {
+  bytesToHex,
+  checkFrameKeys,
+  hex,
+  isBytes,
+  isMessageId,
+  type MessageFrameInit,
+  quote,
+} from '@canloom/codecs';
 import { sameValue } from '@canloom/core';
 import { createFrame, formatFrame, type Frame, type FrameInit, parseFrame } from 'canloom';
 
-/** An id, a whole frame as text, the fields that must be equal, or a test of your own. */
-export type FramePattern = number | string | Partial<FrameInit> | ((frame: Frame) => boolean);
+/** An id or a DBC message, a whole frame as text, the fields that must be equal, or a test of your own. */
+export type FramePattern =
+  number | string | Partial<FrameInit> | MessageFrameInit | ((frame: Frame) => boolean);
 
 export interface CompiledPattern {
   readonly text: string;
@@ -22,12 +31,16 @@ export function compilePattern(pattern: FramePattern): CompiledPattern {
       sameValue({ ...frame, esi: frame.esi && whole.esi }, whole);
     return { text: formatFrame(whole), id: whole.id, matches };
   }
-  const fields = typeof pattern === 'number' ? { id: pattern } : pattern;
-  if (typeof fields !== 'object' || (fields as unknown) === null) {
+  const given = typeof pattern === 'number' || isMessageId(pattern) ? { id: pattern } : pattern;
+  if (typeof given !== 'object' || (given as unknown) === null) {
     throw new TypeError(
-      `a frame to look for is an id, text, an object or a function, not ${quote(fields)}`,
+      `a frame to look for is an id, text, an object or a function, not ${quote(given)}`,
     );
   }
+  const { id } = given;
+  const fields = (
+    isMessageId(id) ? { ...given, id: id.id, extended: id.extended } : given
+  ) as Partial<FrameInit>;
   checkFrameKeys(fields);
   const wanted = Object.entries<unknown>(fields).map(
     ([key, value]) => [key, checkField(key, value)] as const,
@@ -53,6 +66,6 @@ function checkField(key: string, value: unknown): unknown {
 }
 
 function describeField(key: string, value: unknown): string {
-  if (value instanceof Uint8Array) return bytesToHex(value) || 'none';
+  if (isBytes(value)) return bytesToHex(value) || 'none';
   return key === 'id' && typeof value === 'number' ? `0x${hex(value, 3)}` : String(value);
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { isError } from '@canloom/codecs';
 import type { JetStreamManager } from '@nats-io/jetstream';
 import { apiCodeOf, END_HEADER, type LogStream, Refusal } from './log-stream.js';
 
@@ -59,7 +60,7 @@ export class LogAppender {
         const { seq } = await manager.jetstream().publish(this.#subject, bytes, settings);
         if (seq === sequence) return;
       } catch (error) {
-        const isUnheard = error instanceof Error && error.name === 'JetStreamNotEnabled';
+        const isUnheard = isError(error) && error.name === 'JetStreamNotEnabled';
         if (isUnheard) await this.stream.info(manager, this.#subject);
         if (apiCodeOf(error) !== ApiCode.WrongSequence) throw error;
       }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CanloomError, formatDuration, messageOf, printable } from '@canloom/codecs';
+import { CanloomError, formatDuration, isError, messageOf, printable } from '@canloom/codecs';
 import type { JetStreamApiError, JetStreamManager, StreamInfo } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
 import { connect, loadClient } from './connection.js';
@@ -23,9 +23,7 @@ export interface StreamContext {
 export class Refusal extends Error {}
 
 export function apiCodeOf(error: unknown): number | undefined {
-  return error instanceof Error && 'apiError' in error
-    ? (error as JetStreamApiError).code
-    : undefined;
+  return isError(error) && 'apiError' in error ? (error as JetStreamApiError).code : undefined;
 }
 
 /** The JetStream stream that holds one log, and a way to it that outlasts outages. */
@@ -103,7 +101,7 @@ export class LogStream {
 
   failure(cause: unknown): CanloomError {
     const reason =
-      cause instanceof Error && cause.name === 'JetStreamNotEnabled'
+      isError(cause) && cause.name === 'JetStreamNotEnabled'
         ? 'the server or account has no JetStream; start nats-server with -js'
         : messageOf(cause);
     const { action } = this.context;

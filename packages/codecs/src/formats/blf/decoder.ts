@@ -1,4 +1,4 @@
-import { CanloomError, messageOf } from '../../errors.js';
+import { CanloomError, messageOf } from '../../values/errors.js';
 import { magicOf, MAX_RECORD_BYTES } from '../byte-queue.js';
 import { checkExpansion } from '../expansion.js';
 import { BATCH_SIZE, damage, type Finding, type RecordDecoder, unreadable } from '../reading.js';

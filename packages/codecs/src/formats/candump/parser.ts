@@ -1,4 +1,4 @@
-import { invalidArgument } from '../../errors.js';
+import { invalidArgument } from '../../values/errors.js';
 import { UsualCandumpLine } from './fast-line.js';
 import type { LineCursor } from '../line-cursor.js';
 import { formatSeconds } from '../output.js';

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../../errors.js';
+import { invalidArgument } from '../../values/errors.js';
 import { lengthToDlc, MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from '../../frame/dlc.js';
 import { EXTENDED_ID_MASK } from '../../frame/frame.js';
 import type { LogEntry } from '../../frame/log-entry.js';

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../../errors.js';
+import { invalidArgument } from '../../values/errors.js';
 import { MAX_CLASSIC_BYTES, MAX_FD_BYTES } from '../../frame/dlc.js';
 import { hex } from '../../text/hex.js';
 import type { FrameEntry, LogEntry } from '../../frame/log-entry.js';

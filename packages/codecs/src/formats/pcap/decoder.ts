@@ -1,4 +1,4 @@
-import { CanloomError } from '../../errors.js';
+import { CanloomError } from '../../values/errors.js';
 import { ByteQueue, magicOf, MAX_RECORD_BYTES } from '../byte-queue.js';
 import { BATCH_SIZE, damage, type Finding, type RecordDecoder, unreadable } from '../reading.js';
 import { FILE_HEADER_BYTES, FileField, Magic, RECORD_HEADER_BYTES, RecordField } from './layout.js';

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../../errors.js';
+import { invalidArgument } from '../../values/errors.js';
 import { readBytes } from '../../frame/bytes.js';
 import { MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from '../../frame/dlc.js';
 import { EXTENDED_ID_MASK, type Frame } from '../../frame/frame.js';

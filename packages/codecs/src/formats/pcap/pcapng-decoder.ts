@@ -1,4 +1,4 @@
-import { CanloomError, invalidArgument } from '../../errors.js';
+import { CanloomError, invalidArgument } from '../../values/errors.js';
 import type { LogEntry } from '../../frame/log-entry.js';
 import { ByteQueue, magicOf, MAX_RECORD_BYTES } from '../byte-queue.js';
 import type { Direction } from '../entry-maker.js';

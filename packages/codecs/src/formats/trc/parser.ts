@@ -1,4 +1,4 @@
-import { CanloomError, invalidArgument } from '../../errors.js';
+import { CanloomError, invalidArgument } from '../../values/errors.js';
 import { dlcToLength, MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from '../../frame/dlc.js';
 import type { Frame } from '../../frame/frame.js';
 import type { LogEntry } from '../../frame/log-entry.js';

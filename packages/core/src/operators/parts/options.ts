@@ -7,7 +7,7 @@ import {
   quote,
 } from '@canloom/codecs';
 import type { Clock } from '../../clock/clock.js';
-import { Controller } from '../../node/controller.js';
+import { isController } from '../../node/controller.js';
 
 /** A misspelt option would silently change a result. */
 export function checkOptionNames(owner: string, options: unknown, known: readonly string[]): void {
@@ -43,6 +43,6 @@ export function checkClock(clock: unknown): Clock {
 }
 
 export function checkController(name: string, value: unknown): void {
-  if (value instanceof Controller) return;
+  if (isController(value)) return;
   throw invalidArgument(`${name} is one of the network's nodes, not ${quote(value)}`);
 }

@@ -1,7 +1,7 @@
-import { type Frame, type FrameInit, invalidArgument, quote } from '@canloom/codecs';
+import { type Frame, type FrameLike, invalidArgument, quote } from '@canloom/codecs';
 import { isObservable, type Observable } from 'rxjs';
 import { checkHandler } from '../../node/arguments.js';
-import { Controller } from '../../node/controller.js';
+import { type Controller, isController } from '../../node/controller.js';
 import { checkController, checkOptionNames } from './options.js';
 import type { FrameSelector } from './selection.js';
 import type { StampedFrame } from './stamped-frame.js';
@@ -14,14 +14,14 @@ export interface Route {
   /** Default: every frame. */
   readonly only?: FrameSelector;
   /** Gives the frame to send instead, or null for none. */
-  readonly rewrite?: (frame: Frame) => FrameInit | string | null;
+  readonly rewrite?: (frame: Frame) => FrameLike | null;
 }
 
 export function checkRoutes(routes: readonly Route[]): void {
   if (routes.length === 0) throw invalidArgument('forward needs at least one route');
   for (const route of routes) {
     checkOptionNames('a route', route, ['from', 'to', 'only', 'rewrite']);
-    if (!(route.from instanceof Controller) && !isObservable(route.from)) {
+    if (!isController(route.from) && !isObservable(route.from)) {
       throw invalidArgument(`from is a node or an Observable, not ${quote(route.from)}`);
     }
     checkController('to', route.to);
@@ -39,7 +39,7 @@ export function checkRoutes(routes: readonly Route[]): void {
 
 /** A node receives what the others on its bus send, and in loopback only what it sends itself. */
 function hears(listener: Route['from'], sender: Controller): boolean {
-  if (!(listener instanceof Controller) || listener.bus !== sender.bus) return false;
+  if (!isController(listener) || listener.bus !== sender.bus) return false;
   const isLooped = (node: Controller): boolean => node.config.hw.mode === 'loopback';
   return listener === sender ? isLooped(sender) : !isLooped(listener) && !isLooped(sender);
 }

@@ -1,8 +1,14 @@
-import { createFrame, type Frame, invalidArgument, STANDARD_ID_MASK } from '@canloom/codecs';
+import {
+  createFrame,
+  type Frame,
+  invalidArgument,
+  isMessageId,
+  STANDARD_ID_MASK,
+} from '@canloom/codecs';
 import { checkOptionNames } from './options.js';
 import { idKey } from './stamped-frame.js';
 
-/** A number above 0x7FF is a 29-bit id. A lower one has 11 bits, unless `extended` says otherwise. */
+/** A number, an object or a DBC message. A number above 0x7FF is a 29-bit id; a lower one has 11 bits, unless `extended` says otherwise. */
 export type FrameId = number | { readonly id: number; readonly extended?: boolean };
 
 /** An id, any of several, or a test of your own. */
@@ -10,7 +16,7 @@ export type FrameSelector = FrameId | readonly FrameId[] | ((frame: Frame) => bo
 
 export function checkId(given: FrameId): Pick<Frame, 'id' | 'extended'> {
   const isObject = typeof given === 'object';
-  if (isObject) checkOptionNames('an id', given, ['id', 'extended']);
+  if (isObject && !isMessageId(given)) checkOptionNames('an id', given, ['id', 'extended']);
   const { id, extended = id > STANDARD_ID_MASK } = isObject ? given : { id: given };
   createFrame({ id, extended });
   return { id, extended };

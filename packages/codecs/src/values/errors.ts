@@ -1,3 +1,6 @@
+import { isError } from './realms.js';
+import { shareClass } from './share-class.js';
+
 /** What went wrong, for programs; the message says it for people. */
 export type ErrorCode =
   | 'invalid-argument'
@@ -15,6 +18,10 @@ export type ErrorCode =
 
 /** Every error that Canloom raises on purpose. Its message names the cause and the place. */
 export class CanloomError extends Error {
+  static {
+    shareClass(this, 'CanloomError');
+  }
+
   override name = 'CanloomError';
 
   constructor(
@@ -31,5 +38,5 @@ export function invalidArgument(message: string): CanloomError {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return isError(error) ? error.message : String(error);
 }
