@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
 const hasVcan = existsSync('/sys/class/net/vcan0');
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^canloom$/, replacement: `${packages}/canloom/src/index.ts` },
@@ -15,13 +15,18 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['{packages/*/test,test,examples}/**/*.test.{js,ts}'],
-    // Without a vcan0 here, test/kernel.test.ts runs these in a user-mode kernel.
-    exclude: hasVcan ? [] : ['**/kernel/**'],
+    include:
+      mode === 'slow' ? ['test/slow/*.test.ts'] : ['{packages/*/test,test,examples}/**/*.test.ts'],
+    // Without a vcan0 here, test/slow/kernel.test.ts runs these in a user-mode kernel.
+    exclude: [
+      '**/node_modules/**',
+      ...(mode === 'slow' ? [] : ['test/slow/**']),
+      ...(hasVcan ? [] : ['**/kernel/**']),
+    ],
     setupFiles: ['test/support/setup.ts'],
     // Many tests wait for other processes, so no core is kept back.
     maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
-});
+}));

@@ -7,6 +7,7 @@ import { root } from './npm.js';
 
 const ENTRIES = {
   canloom: ['canloom', 'index'],
+
   testing: ['testing', 'index'],
   'testing-vitest': ['testing', 'vitest'],
 };

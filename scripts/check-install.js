@@ -3,9 +3,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import {
-  copyFileSync,
+  cpSync,
   existsSync,
-  mkdirSync,
   mkdtempSync,
   readdirSync,
   readFileSync,
@@ -13,7 +12,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { npm, root } from './npm.js';
 
@@ -23,14 +22,26 @@ const framesOf = (text) => text.match(/\w+#\w*/g);
 const expected = framesOf(readFileSync(log, 'utf8'));
 const scratch = mkdtempSync(join(tmpdir(), 'canloom-install-'));
 
-function check(name, specifiers) {
-  const folder = join(scratch, name);
-  const run = (command, ...args) =>
+const runIn =
+  (folder) =>
+  (command, ...args) =>
     execFileSync(command, args, { cwd: folder, encoding: 'utf8', maxBuffer: 2 ** 26 });
-  const canloom = (...args) => run(join(folder, 'node_modules/.bin/canloom'), ...args);
-  mkdirSync(folder);
+
+function install(name, specifiers) {
+  const folder = join(scratch, name);
+  cpSync(join(root, 'scripts/installed'), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
   npm(['install', ...specifiers], folder);
+  return folder;
+}
+
+function installNode(major) {
+  return join(install(`node-${major}`, [`node@${major}`]), 'node_modules/node/bin/node');
+}
+
+function checkMainJob(folder, node) {
+  const run = runIn(folder);
+  const canloom = (...args) => run(node, join(folder, 'node_modules/.bin/canloom'), ...args);
 
   canloom('run', '--play', log, '--record', 'by-command.canlog');
   canloom('replay', 'by-command.canlog', '--verify');
@@ -38,31 +49,55 @@ function check(name, specifiers) {
   canloom('view', 'by-command.canlog', '-o', 'page.html');
   assert.match(readFileSync(join(folder, 'page.html'), 'utf8'), /This page includes uplot/);
 
-  // Compiled against the installed types, so those are checked too.
-  copyFileSync(join(root, 'scripts/installed/main-job.ts'), join(folder, 'main-job.ts'));
+  const { nodes } = JSON.parse(canloom('run', 'network.ts', '--json'));
+  assert.deepEqual([nodes.ecu.sent, nodes.tester.received], [3, 3]);
+  assert.deepEqual(framesOf(run(node, 'node_modules/.bin/jiti', 'main-job.ts', log)), expected);
+  const version = run(node, '--version').trim();
+  console.log(
+    `From ${basename(folder)}, on Node ${version}: ${expected.length} frames run, verified and converted, by command and by import.`,
+  );
+}
+
+function checkTypes(folder, ...files) {
   const types = ['--types', 'node', '--typeRoots', join(root, 'node_modules/@types')];
-  run(
+  runIn(folder)(
     join(root, 'node_modules/.bin/tsc'),
     '--strict',
+    '--noEmit',
     '--module',
     'nodenext',
     ...types,
-    'main-job.ts',
+    ...files,
   );
-  assert.deepEqual(framesOf(run(process.execPath, 'main-job.js', log)), expected);
-  console.log(
-    `From ${name}: ${expected.length} frames run, verified and converted, by command and by import.`,
+}
+
+function checkJest(folder) {
+  npm(['install', 'jest@30'], folder);
+  runIn(folder)(
+    process.execPath,
+    '--experimental-vm-modules',
+    'node_modules/.bin/jest',
+    '--ci=false',
+    '--silent',
+    '--transform={}',
   );
+  console.log('The matchers work in jest.');
 }
 
 try {
   npm(['run', 'build']);
   npm(['pack', '--workspaces', '--pack-destination', scratch]);
-  check(
+  const packed = install(
     'tarballs',
     readdirSync(scratch).map((name) => join(scratch, name)),
   );
-  check('git', [`git+${pathToFileURL(root).href.replace(/\/$/, '')}`]);
+  for (const node of [process.execPath, installNode(22), installNode(24)])
+    checkMainJob(packed, node);
+  checkTypes(packed, 'main-job.ts', 'network.ts', 'ecu.ts');
+  checkJest(packed);
+  const cloned = install('git', [`git+${pathToFileURL(root).href.replace(/\/$/, '')}`]);
+  checkMainJob(cloned, process.execPath);
+  checkTypes(cloned, 'main-job.ts');
 } finally {
   rmSync(scratch, { recursive: true });
 }

@@ -1,10 +1,12 @@
 import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { writeDbcTypes } from '@canloom/codecs';
 import { EVENT_TYPES } from '@canloom/core';
-import { Interrupt, loadConfig, openNetwork, Register } from 'canloom';
+import { Interrupt, loadConfig, openNetwork, parseDbc, Register } from 'canloom';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { runVitest } from './support/run-vitest.js';
 import { scratch } from './support/scratch.js';
@@ -23,24 +25,57 @@ const blocks = (language) =>
     ),
   );
 
-test.each(
-  blocks('js').filter(
-    ([, , code]) => code.includes("from 'canloom'") && !code.includes("from 'vitest'"),
-  ),
-)('%s: program %d runs', async (_, __, code) => {
-  const path = scratch({ 'example.mjs': code });
-  for (const name of ['node_modules', 'examples'])
-    symlinkSync(join(root, name), path(name), 'junction');
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, ['example.mjs'], {
-    cwd: path(),
+const isTest = (code) => code.includes("vitest'");
+/** The others are apps and configs, tests, and what needs a project or a server that is not here. */
+const isProgram = (code) =>
+  code.includes("from 'canloom") &&
+  !isTest(code) &&
+  !/export default|from '\.\/|@jest|\.example\b/.test(code);
+
+test('every program is TypeScript, and passes the strict type check', () => {
+  expect(blocks('(?:js|javascript)')).toEqual([]);
+  const checked = blocks('ts').filter(([, , code]) => !code.includes('@jest'));
+  const files = Object.fromEntries(
+    checked.map(([page, number, code]) => [`${basename(page)}-${number}.ts`, code]),
+  );
+  const { messages } = parseDbc(read('examples/vehicle/vehicle.dbc'));
+  const path = scratch({
+    ...files,
+    'vehicle.ts': writeDbcTypes(messages),
+    'package.json': { type: 'module' },
   });
-  expect([stdout === '', stdout.includes('ok: false'), stderr]).toEqual([false, false, '']);
+  symlinkSync(join(root, 'node_modules'), path('node_modules'), 'junction');
+  const options = {
+    strict: true,
+    noUncheckedIndexedAccess: true,
+    verbatimModuleSyntax: true,
+    skipLibCheck: true,
+    module: ts.ModuleKind.NodeNext,
+    types: ['node'],
+  };
+  const problems = ts.createProgram(Object.keys(files).map(path), options).getSemanticDiagnostics();
+  expect(
+    problems.map((problem) => ts.formatDiagnostic(problem, ts.createCompilerHost(options))),
+  ).toEqual([]);
 });
 
+test.each(blocks('ts').filter(([, , code]) => isProgram(code)))(
+  '%s: program %d runs',
+  async (_, __, code) => {
+    const path = scratch({ 'example.mjs': ts.transpile(code, { module: ts.ModuleKind.ESNext }) });
+    for (const name of ['node_modules', 'examples'])
+      symlinkSync(join(root, name), path(name), 'junction');
+    const { stdout, stderr } = await promisify(execFile)(process.execPath, ['example.mjs'], {
+      cwd: path(),
+    });
+    expect([stdout === '', stdout.includes('ok: false'), stderr]).toEqual([false, false, '']);
+  },
+);
+
 test('the tests in the manual pass', async () => {
-  const tests = blocks('js').filter(([, , code]) => code.includes("vitest'"));
+  const tests = blocks('ts').filter(([, , code]) => isTest(code));
   const path = scratch(
-    Object.fromEntries(tests.map(([, , code], index) => [`${index}.test.mjs`, code])),
+    Object.fromEntries(tests.map(([, , code], index) => [`${index}.test.mts`, code])),
   );
   const { numPassedTests, testResults } = await runVitest(path());
   expect([testResults.map(({ status }) => status), numPassedTests >= tests.length]).toEqual([
@@ -53,7 +88,7 @@ test.each(blocks('yaml'))('%s: config %d runs', async (_, __, text) => {
   const path = scratch({
     'net.yaml': text,
     'drive.log': '(0) can0 001#',
-    'ecu.js': 'module.exports = () => {};',
+    'ecu.ts': 'export default (): void => {};',
   });
   symlinkSync(join(root, 'examples'), path('examples'), 'junction');
   const network = await openNetwork({ ...(await loadConfig(path('net.yaml'))), clock: 'virtual' });

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ESLint } from 'eslint';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { scratch } from './support/scratch.js';
 
@@ -35,9 +36,9 @@ test.each(folders)('%s declares exactly what it imports', (folder) => {
   const text = sources
     .map((name) => readFileSync(join(root, folder, 'src', name), 'utf8'))
     .join('\n');
-  const imported = [...text.matchAll(/(?:from |import\()'((?:@[\w-]+\/)?[\w-]+)'/g)].map(
-    ([, name]) => name,
-  );
+  const imported = ts
+    .preProcessFile(text)
+    .importedFiles.flatMap(({ fileName }) => /^(?:@[\w-]+\/)?[\w-]+(?=\/|$)/.exec(fileName) ?? []);
   const { dependencies, optionalDependencies, peerDependencies } = manifest(folder);
   expect([...new Set(imported)].sort()).toEqual(
     Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }).sort(),
@@ -76,10 +77,14 @@ test.each([
 
 test('the demo runs, verifies, reruns and writes its page', () => {
   const path = scratch();
-  const output = execFileSync(process.execPath, [join(root, 'examples/vehicle/demo.js')], {
-    cwd: path(),
-    encoding: 'utf8',
-  });
+  const output = execFileSync(
+    process.execPath,
+    [join(root, 'node_modules/jiti/lib/jiti-cli.mjs'), join(root, 'examples/vehicle/demo.ts')],
+    {
+      cwd: path(),
+      encoding: 'utf8',
+    },
+  );
   expect(output).toMatch(
     /[\d,]+ frames at 500 kbit\/s[^]*events replay exactly[^]*sends the same \d+ frames/,
   );

@@ -3,5 +3,5 @@ buses:
   vehicle: { transport: 'socketcan:can0' }
   bench: { transport: 'slcan:/dev/ttyACM0', bitrate: 250000 }
 nodes:
-  vehicle-side: { bus: vehicle, app: ./gateway.js }
+  vehicle-side: { bus: vehicle, app: ./gateway.ts }
   bench-side: { bus: bench }

@@ -4,14 +4,14 @@ dataBitrate: 2000000
 for: 10s
 nodes:
   pedal:
-    app: ./pedal.js
+    app: ./pedal.ts
   motor:
-    app: ./motor.js
+    app: ./motor.ts
     controller: { restartDelayMs: 700 }
   battery:
-    app: ./battery.js
+    app: ./battery.ts
   dash:
-    app: ./dash.js
+    app: ./dash.ts
   lights:
     send:
       - { frame: '3A0#01', every: 500ms }

@@ -270,3 +270,10 @@ describe('as an Observable', () => {
     );
   });
 });
+
+test("a link event of 0.1.0, which only its words told from a transport's, says if it is a client's", async () => {
+  const log = fileURLToPath(new URL('golden/format-1-served.canlog', import.meta.url));
+  const events = await toArray(readEvents(log, { types: ['link'] }));
+  expect(events.map(({ client }) => client)).toEqual(['joined', 'left', 'dropped', undefined]);
+  expect(await verifyLog(log)).toMatchObject({ ok: true });
+});

@@ -6,8 +6,12 @@
 export interface DbcLabels<Labels extends string> {}
 
 /** `[Labels]`, or `never` for a signal without a `DbcLabels`. */
-type Told<Value> =
-  Value extends DbcLabels<infer Labels> ? (string extends Labels ? never : [Labels]) : never;
+type Told<Value> = ToldWith<Value, number> | ToldWith<Value, bigint>;
+type ToldWith<Value, Base> = Value extends Base & DbcLabels<infer Labels>
+  ? string extends Labels
+    ? never
+    : [Labels]
+  : never;
 
 type ToldAnywhere<Messages> = {
   [Name in keyof Messages]: {

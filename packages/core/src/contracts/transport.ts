@@ -42,11 +42,11 @@ export interface TransportContext {
   wallNs(): number;
   /** Makes a `link` event: the way to the bus was lost, or is back. */
   linkChanged(state: 'down' | 'up', detail: string): void;
-  warn(message: string): void;
+  readonly warn: (message: string) => void;
   /** Fails the run. */
-  fail(error: Error): void;
+  readonly fail: (error: Error) => void;
   /** A timer on the network's clock. Users' handlers wait until its callback has returned. */
-  createAlarm(callback: () => void): Alarm;
+  readonly createAlarm: (callback: () => void) => Alarm;
 }
 
 /**

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { describeTransport } from '@canloom/testing/vitest';
 import { loadConfig } from 'canloom';
 
-async function freePorts() {
+async function freePorts(): Promise<number[]> {
   const sockets = [0, 1].map(() => createSocket('udp4').bind(0, '127.0.0.1'));
   await Promise.all(sockets.map((socket) => once(socket, 'listening')));
   const ports = sockets.map((socket) => socket.address().port);

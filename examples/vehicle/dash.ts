@@ -1,10 +1,11 @@
 // Polls the battery, and lights a warning while its weakest cell sags.
-import { distinctUntilChanged, filter, interval, map } from 'rxjs';
+import type { Controller, Network } from 'canloom';
+import { distinctUntilChanged, filter, interval, map, type Subscription } from 'rxjs';
 import { CELL_MILLIVOLTS, CELLS_REQUEST, unpack } from './messages.js';
 
 const WARNING_LAMP = 0x3b0;
 
-export default function dash(controller, { clock }) {
+export default function dash(controller: Controller, { clock }: Network): Subscription {
   controller.received$
     .pipe(
       filter(({ frame }) => frame.id === CELL_MILLIVOLTS),

@@ -5,10 +5,11 @@ export const SPEED_CENTI_KMH = 0x120;
 export const CELLS_REQUEST = 0x6b0;
 export const CELL_MILLIVOLTS = 0x18ff50e5;
 
-export const pack = (...values) => values.flatMap((value) => [value >> 8, value & 0xff]);
+export const pack = (...values: number[]): number[] =>
+  values.flatMap((value) => [value >> 8, value & 0xff]);
 
-export const unpack = (data) =>
+export const unpack = (data: ArrayLike<number>): number[] =>
   Array.from(
     { length: data.length / 2 },
-    (_, index) => (data[2 * index] << 8) | data[2 * index + 1],
+    (_, index) => (data[2 * index]! << 8) | data[2 * index + 1]!,
   );

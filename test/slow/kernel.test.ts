@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { hasVcan, withKernel } from './support/outside.js';
+import { hasVcan, withKernel } from '../support/outside.js';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
+const root = fileURLToPath(new URL('../..', import.meta.url));
 const VITEST =
   'node node_modules/vitest/vitest.mjs run --no-cache --configLoader=native --no-isolate --maxWorkers=1 --reporter=verbose test/kernel/';
 

@@ -2,21 +2,33 @@
 // datagram is a frame in cansend's syntax. UDP may drop, so this is for benches, not for vehicles.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { BusFrame, formatFrame, parseFrame } from 'canloom';
+import {
+  BusFrame,
+  formatFrame,
+  parseFrame,
+  type Plugin,
+  type Port,
+  type Transport,
+  type TransportContext,
+} from 'canloom';
 import { z } from 'zod';
 
 const HOST = '127.0.0.1';
 const port = z.coerce.number().int().min(0).max(65_535);
+const options = z.strictObject({ address: port, peer: port });
 
-async function open({ address, peer }, { clock, createAlarm, fail }) {
+async function open(
+  { address, peer }: z.output<typeof options>,
+  { clock, createAlarm, fail }: TransportContext,
+): Promise<Transport> {
   const socket = createSocket({ type: 'udp4', recvBufferSize: 2 ** 20 }).bind(address, HOST);
   await once(socket, 'listening');
-  const nodes = [];
+  const nodes: Port[] = [];
 
-  function transmit(node) {
+  function transmit(node: Port): void {
     const transmission = node.take();
     if (!transmission) return;
-    const sending = new Promise((resolve) =>
+    const sending = new Promise<Error | null>((resolve) =>
       socket.send(formatFrame(transmission.frame), peer, HOST, resolve),
     );
     // Waiting through the clock keeps run() going until the frame is done.
@@ -57,5 +69,5 @@ async function open({ address, peer }, { clock, createAlarm, fail }) {
 
 export default {
   name: 'udp',
-  transports: { udp: { options: z.strictObject({ address: port, peer: port }), open } },
-};
+  transports: { udp: { options, open } },
+} satisfies Plugin;

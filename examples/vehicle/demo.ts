@@ -16,12 +16,12 @@ import {
 import { filter, firstValueFrom, map, sampleTime, toArray } from 'rxjs';
 import { SPEED_CENTI_KMH, unpack } from './messages.js';
 
-const beside = (path) => fileURLToPath(new URL(path, import.meta.url));
+const beside = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 const configFile = beside('network.yaml');
 const log = 'out/vehicle.canlog';
 const page = 'out/vehicle.html';
-const number = (value) => value.toLocaleString('en-US');
-const heading = (text) => console.log(`\n${text}\n${'-'.repeat(text.length)}`);
+const number = (value: number): string => value.toLocaleString('en-US');
+const heading = (text: string): void => console.log(`\n${text}\n${'-'.repeat(text.length)}`);
 
 mkdirSync('out', { recursive: true });
 const network = await openNetwork({
@@ -30,9 +30,9 @@ const network = await openNetwork({
   record: log,
 });
 const speeds = firstValueFrom(
-  network.nodes.logger.received$.pipe(
+  network.nodes.logger!.received$.pipe(
     filter(({ frame }) => frame.id === SPEED_CENTI_KMH),
-    map(({ frame }) => unpack(frame.data)[0] / 100),
+    map(({ frame }) => unpack(frame.data)[0]! / 100),
     sampleTime(200, network.clock),
     toArray(),
   ),
@@ -58,7 +58,9 @@ for await (const event of readEvents(log, { types: ['bus-state'] }))
   console.log(formatEvent(event));
 
 heading('Play: the way of the first speed frame, from the recording');
-const sent = await firstValueFrom(playEvents(log, { types: ['transfer'], nodes: ['motor'] }));
+const sent = await firstValueFrom(
+  playEvents(log, { nodes: ['motor'] }).pipe(filter((event) => event.type === 'transfer')),
+);
 for await (const event of readEvents(log, { nodes: ['motor', 'dash'], to: sent.time })) {
   const ofThatFrame =
     event.time === sent.time || (event.node === 'motor' && event.seq - sent.call < 2);
@@ -70,7 +72,7 @@ const verification = await verifyLog(log);
 console.log(
   verification.ok
     ? `all ${number(verification.events)} events replay exactly, from ${number(statSync(log).size)} bytes in ${log}`
-    : `event ${verification.difference.seq} differs`,
+    : `event ${verification.difference!.seq} differs`,
 );
 
 heading("Rerun: today's dash app, given the others' recorded traffic");
@@ -84,7 +86,7 @@ execFileSync(process.execPath, [
   beside('../../packages/cli/bin/canloom.js'),
   ...['view', log, '--dbc', beside('vehicle.dbc'), '--signal', 'Speed,Position', '-o', page],
 ]);
-console.log(`open ${pathToFileURL(page)}`);
+console.log(`open ${pathToFileURL(page).href}`);
 
 heading('Next');
 console.log(`npx canloom events ${log} --node battery --type frame --from 1s --to 1.01s`);

@@ -1,12 +1,12 @@
 // An app with async/await.
-import { SendError } from 'canloom';
+import { type Controller, type Network, SendError } from 'canloom';
 import { pack, PEDAL_PERCENT, SPEED_CENTI_KMH, unpack } from './messages.js';
 
-export default async function motor(controller, { clock }) {
+export default async function motor(controller: Controller, { clock }: Network): Promise<never> {
   let percent = 0;
   let kmh = 0;
   controller.rxSubscribe({ id: PEDAL_PERCENT }, ({ frame }) => {
-    [percent] = unpack(frame.data);
+    percent = unpack(frame.data)[0]!;
   });
   for (;;) {
     await clock.sleep('20ms');
