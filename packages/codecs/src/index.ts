@@ -22,7 +22,6 @@ export {
   type FrameInit,
   type FrameLike,
   isIntegerUpTo,
-  type MessageFrameInit,
   STANDARD_ID_MASK,
 } from './frame/frame.js';
 export type { ErrorEntry, FrameEntry, LogEntry } from './frame/log-entry.js';

@@ -1,6 +1,13 @@
-import { type Duration, formatDuration, parseDuration } from '@canloom/codecs';
+import { formatDuration, parseDuration } from '@canloom/codecs';
 import { sameEvent, sameValue } from '@canloom/core';
-import { formatEvent, formatFrame, type LogEntry, readEvents, readLog } from 'canloom';
+import {
+  type Duration,
+  formatEvent,
+  formatFrame,
+  type LogEntry,
+  readEvents,
+  readLog,
+} from 'canloom';
 
 import { checkKeys } from './check-keys.js';
 

@@ -1,18 +1,21 @@
-import {
-  bytesToHex,
-  checkFrameKeys,
-  hex,
-  isBytes,
-  isMessageId,
-  type MessageFrameInit,
-  quote,
-} from '@canloom/codecs';
+import { bytesToHex, checkFrameKeys, hex, isBytes, isMessageId, quote } from '@canloom/codecs';
 import { sameValue } from '@canloom/core';
-import { createFrame, formatFrame, type Frame, type FrameInit, parseFrame } from 'canloom';
+import {
+  createFrame,
+  type DbcMessage,
+  formatFrame,
+  type Frame,
+  type FrameInit,
+  parseFrame,
+} from 'canloom';
 
 /** An id or a DBC message, a whole frame as text, the fields that must be equal, or a test of your own. */
 export type FramePattern =
-  number | string | Partial<FrameInit> | MessageFrameInit | ((frame: Frame) => boolean);
+  | number
+  | string
+  | Partial<FrameInit>
+  | (Omit<FrameInit, 'id'> & { readonly id: DbcMessage })
+  | ((frame: Frame) => boolean);
 
 export interface CompiledPattern {
   readonly text: string;
