@@ -63,7 +63,7 @@ export class SimulatedBus implements Transport {
   constructor(context: TransportContext, options: SimulatedBusOptions = {}) {
     this.#options = options;
     this.#clock = context.clock;
-    this.#alarm = context.createAlarm(() => this.#onAlarm());
+    this.#alarm = context.createAlarm(() => this.#onAlarm(), { settlesNoPromise: true });
   }
 
   attach(port: Port): Link {

@@ -18,7 +18,7 @@ export class LoopbackLink implements Link {
   constructor(port: Port, hub: EventHub) {
     this.#port = port;
     this.#hub = hub;
-    this.#alarm = hub.createAlarm(() => this.#step());
+    this.#alarm = hub.createAlarm(() => this.#step(), { settlesNoPromise: true });
   }
 
   start(settings: LinkSettings): void {

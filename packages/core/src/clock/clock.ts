@@ -33,7 +33,15 @@ export interface Alarm {
   cancel(): void;
 }
 
-/** What an alarm does. It returns whether users' code ran, whose promises must then settle. */
+export interface AlarmOptions {
+  /**
+   * The callback does nothing but report to ports, so the clock need not wait for promises after it.
+   * If that is untrue, when they settle depends on who else listens.
+   */
+  readonly settlesNoPromise?: boolean;
+}
+
+/** What an alarm does. It returns whether it may have settled a promise, for which the clock then waits. */
 export type Step = () => boolean;
 
 /** As much of a clock as controllers need. */

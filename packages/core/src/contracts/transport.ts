@@ -1,6 +1,6 @@
 import type { FdFormat, Frame } from '@canloom/codecs';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Alarm, Clock } from '../clock/clock.js';
+import type { Alarm, AlarmOptions, Clock } from '../clock/clock.js';
 import type { BusState } from '../terms/bus-state.js';
 import type { BusFrame } from './bus-frame.js';
 import type { Wire } from './wire.js';
@@ -46,7 +46,7 @@ export interface TransportContext {
   /** Fails the run. */
   readonly fail: (error: Error) => void;
   /** A timer on the network's clock. Users' handlers wait until its callback has returned. */
-  readonly createAlarm: (callback: () => void) => Alarm;
+  readonly createAlarm: (callback: () => void, options?: AlarmOptions) => Alarm;
 }
 
 /**

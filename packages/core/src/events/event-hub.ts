@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Alarm, TimeSource } from '../clock/clock.js';
+import type { Alarm, AlarmOptions, TimeSource } from '../clock/clock.js';
 import { Fifo } from '../collections/fifo.js';
 import { Audience, type Envelope, type Listener } from './audience.js';
 import {
@@ -106,8 +106,13 @@ export class EventHub {
     this.#handlers.push({ handler, first, second } as DeferredCall);
   }
 
+  /** For a plugin's code that runs inside an operation: its promises settle before the next step. */
+  noteUsersCode(): void {
+    this.defer(() => undefined);
+  }
+
   /** An alarm whose callback is one operation. */
-  createAlarm(callback: () => void): Alarm {
+  createAlarm(callback: () => void, { settlesNoPromise = false }: AlarmOptions = {}): Alarm {
     return this.time.createAlarm(() => {
       let usersCodeRan;
       this.begin();
@@ -116,7 +121,7 @@ export class EventHub {
       } finally {
         usersCodeRan = this.end();
       }
-      return usersCodeRan;
+      return usersCodeRan || !settlesNoPromise;
     });
   }
 

@@ -43,6 +43,20 @@ export class ArmedFault implements Fault, FaultContext {
   }
 
   get wire(): Wire {
+    const wire = this.#wire;
+    return {
+      holdDominant: () => wire.holdDominant(),
+      disconnect: (node) => wire.disconnect(node),
+      addDisturber: (disturber) =>
+        wire.addDisturber({
+          mayStrike: this.#asUsersCode(disturber.mayStrike.bind(disturber)),
+          locate: this.#asUsersCode(disturber.locate.bind(disturber)),
+          strikes: this.#asUsersCode(disturber.strikes.bind(disturber)),
+        }),
+    };
+  }
+
+  get #wire(): Wire {
     const { wire, transport } = this.#site;
     if (wire !== undefined) return wire;
     const message = `${this.#criteria.kind} needs a simulated wire, which the ${transport} transport has not`;
@@ -78,11 +92,12 @@ export class ArmedFault implements Fault, FaultContext {
         node,
       );
     };
+    const find = this.#asUsersCode(locate);
     this.onClear(
-      this.wire.addDisturber({
+      this.#wire.addDisturber({
         mayStrike,
         locate: (attempt) =>
-          mayStrike(attempt.node, attempt.frame, Infinity) ? locate(attempt) : undefined,
+          mayStrike(attempt.node, attempt.frame, Infinity) ? find(attempt) : undefined,
         strikes,
       }),
     );
@@ -105,6 +120,16 @@ export class ArmedFault implements Fault, FaultContext {
       if (event.primary && event.bus === bus && isTrigger?.(event) !== false) strike(event.frame);
     });
     this.#teardowns.add(watching);
+  }
+
+  /** The bus calls a kind's code in steps after which the clock would not wait for promises. */
+  #asUsersCode<Args extends unknown[], Result>(
+    code: (...args: Args) => Result,
+  ): (...args: Args) => Result {
+    return (...args) => {
+      this.#site.hub.noteUsersCode();
+      return code(...args);
+    };
   }
 
   #choose(frame: Frame | undefined): boolean {

@@ -72,7 +72,7 @@ export class Engine {
       wallNs: () => this.clock.delayOriginNs,
       linkChanged: (state, detail) =>
         this.hub.announce({ type: 'link', node: null, bus: setup.name, state, detail }),
-      createAlarm: (callback) => this.hub.createAlarm(callback),
+      createAlarm: (callback, options) => this.hub.createAlarm(callback, options),
     });
     this.buses.push(Object.freeze({ ...setup, capabilities: transport.capabilities }));
     this.#transports.set(setup.name, transport);
