@@ -83,7 +83,7 @@ test('the queue of waiting sends is bounded, and its overflow is an event', asyn
     controller: DEFAULT_CONFIG,
   };
   const device = new Device({ ...setup, txDescriptors: 1, rxDescriptors: 1, filters: 1 }, hub);
-  const a = new Controller(device, new SendQueue(device, undefined, 4));
+  const a = new Controller(device, new SendQueue(device, 4));
   a.init();
   a.enable();
   for (let count = 0; count < 1 + 4; count++) void a.send('001#');

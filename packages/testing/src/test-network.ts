@@ -2,6 +2,7 @@ import { copyFile, mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { refusedCalls } from './matchers/report.js';
 import {
   type TestConfig,
   type TestNetwork,
@@ -30,10 +31,12 @@ export async function testNetwork<const Name extends string>(
     const number = (networksOfTest.get(task) ?? 0) + 1;
     networksOfTest.set(task, number);
     let failed = true;
+    const refused = refusedCalls(opened.network).join('\n');
     try {
       await opened.network.close();
       failed = task.result?.state === 'fail';
     } finally {
+      if (failed && refused !== '') console.error(refused);
       if (failed && failureLogs !== false) {
         const name = `${basename(task.file.name)} ${task.name}`
           .replace(/[^\p{L}\p{N}]+/gu, '-')

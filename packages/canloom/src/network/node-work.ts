@@ -62,11 +62,15 @@ export class NodeWork {
   }
 
   start(engine: Engine, network: Network): void {
-    const { config } = this.setting;
+    const { config, platform, warn } = this.setting;
     const { clock } = engine;
     engine.nodesWithApp.push(...new Set(this.#apps.map(([name]) => name)));
     engine.nodesWithTraffic.push(...this.#nodesWithTraffic);
+    if (clock.kind === 'virtual' && this.#apps.length > 0)
+      clock.wallTimers = platform.watchWallTimers?.(warn);
+    clock.wallTimers?.enter();
     for (const [name, app] of this.#apps) startApp(name, app, engine, network);
+    clock.wallTimers?.leave();
     // The auto clock took the apps to be done when the traffic is. One that is not must not run for ever.
     const endIsGuessed =
       config.clock === 'auto' &&

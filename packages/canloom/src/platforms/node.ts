@@ -1,7 +1,7 @@
 import type { Plugin, Registry } from '@canloom/core';
 import { NODE_FAULTS } from '@canloom/core/config';
 import { logsPlugin, readEntries, Recording, StoredLog } from '@canloom/logs';
-import { createClockHost, TRANSPORT_PLUGINS } from '@canloom/transports';
+import { createClockHost, TRANSPORT_PLUGINS, watchWallTimers } from '@canloom/transports';
 import { loadDbc } from '../dbc/load-dbc.js';
 import { importDefault } from '../modules/modules.js';
 import { app } from '../node-kinds/app.js';
@@ -16,6 +16,7 @@ export const NODE: Platform = {
     { name: 'nodes', nodeKinds: { send, play, app }, faults: NODE_FAULTS },
   ],
   createClockHost,
+  watchWallTimers,
   importDefault,
   loadDbc,
   findLog: (path, registry) => new StoredLog(path, registry),

@@ -1,5 +1,11 @@
 import type { Dbc, LogEntry } from '@canloom/codecs';
-import { type ClockHost, type Engine, type Plugin, Registry } from '@canloom/core';
+import {
+  type ClockHost,
+  type Engine,
+  type Plugin,
+  Registry,
+  type WallTimerWatch,
+} from '@canloom/core';
 import type { KeyPath } from '@canloom/core/config';
 import type { ReadLogOptions, Recording, StoredLog } from '@canloom/logs';
 import type { LoadDbcOptions } from '../dbc/load-dbc.js';
@@ -9,6 +15,7 @@ export interface Platform {
   /** The built-in ones. */
   readonly plugins: readonly Plugin[];
   createClockHost(): ClockHost;
+  watchWallTimers?(warn: (message: string) => void): WallTimerWatch;
   /** `key` is where the config names the module. */
   importDefault(module: string, key: KeyPath): Promise<unknown>;
   loadDbc(path: string, options: LoadDbcOptions): Promise<Dbc>;

@@ -108,12 +108,15 @@ function describe(
   );
   const rows = used.map(([name, node]) => [
     name,
-    ...[node.sent, node.received, node.failed, node.lost, node.tec, node.rec],
+    ...[node.sent, node.received, node.failed, node.lost, node.refused, node.tec, node.rec],
     node.busState,
   ]);
   return [
     `${count(frames, 'frame')} in ${formatDuration(durationNs)} of ${network.clock.kind} time on ${buses.join(', ')}`,
     '',
-    ...table([['node', 'sent', 'received', 'failed', 'lost', 'TEC', 'REC', 'state'], ...rows]),
+    ...table([
+      ['node', 'sent', 'received', 'failed', 'lost', 'refused', 'TEC', 'REC', 'state'],
+      ...rows,
+    ]),
   ];
 }

@@ -50,6 +50,16 @@ export interface TimeSource {
   createAlarm(step: Step): Alarm;
 }
 
+/** Notices the timers of the platform that apps set, which virtual time does not wait for. */
+export interface WallTimerWatch {
+  /** The timers that are set from now on are the network's. */
+  enter(): void;
+  /** Others get their turn. With `isAwaited`, virtual time stands still meanwhile, so a timer may fire. */
+  leave(isAwaited?: boolean): void;
+  /** At the end of a run: leaves, and warns of a timer that is pending or has fired. */
+  review(): void;
+}
+
 /** The platform's event loop. */
 export interface ClockHost {
   /** A monotonic time. */

@@ -3,7 +3,7 @@ import type { Subscription } from 'rxjs';
 import { Fifo } from '../collections/fifo.js';
 import { AlarmQueue, QueuedAlarm, Rank } from './alarm-queue.js';
 import { ClockAction, type Work } from './clock-action.js';
-import type { Clock, ClockHost, ClockKind, Step, TimeSource } from './clock.js';
+import type { Clock, ClockHost, ClockKind, Step, TimeSource, WallTimerWatch } from './clock.js';
 
 /** Often enough for Ctrl-C and file I/O, seldom enough to cost nothing. */
 const STEPS_BETWEEN_IO = 256;
@@ -28,6 +28,9 @@ export class NetworkClock implements Clock, TimeSource {
   /** An open-ended run goes no further than this, even if there is more to do. */
   horizon: { readonly timeNs: number; onReached(): void } | undefined;
   startTimeMs = 0;
+  /** Set on the virtual clock, if there are apps. */
+  wallTimers: WallTimerWatch | undefined;
+
   readonly #host: ClockHost;
   readonly #onError: (error: unknown) => void;
   readonly #alarms = new AlarmQueue();
@@ -91,7 +94,14 @@ export class NetworkClock implements Clock, TimeSource {
       });
     }
     const settled = Promise.allSettled([work]);
-    return new Promise((resolve) => this.#waits.push(() => settled.then(() => resolve(work))));
+    return new Promise((resolve) =>
+      this.#waits.push(() =>
+        settled.then(() => {
+          this.wallTimers?.enter();
+          resolve(work);
+        }),
+      ),
+    );
   }
 
   createAlarm(step: Step): QueuedAlarm {
@@ -146,6 +156,7 @@ export class NetworkClock implements Clock, TimeSource {
   /** For good: no alarm fires any more, and the runs in progress resolve. */
   stop(): void {
     this.#timeNs = this.nowNs;
+    this.wallTimers?.leave();
     this.#stopped = true;
     this.#followsWall = false;
     this.#cancelTimer?.();
@@ -190,6 +201,7 @@ export class NetworkClock implements Clock, TimeSource {
     try {
       while (!this.#stopped) {
         if (this.kind === 'virtual' && this.#runs.size === 0) return this.#rest();
+        this.wallTimers?.enter();
         if (this.#waits.size > 0) return this.#resumeOutsideWork();
         const alarm = this.#alarms.first;
         if (alarm === undefined) return this.#becomeIdle();
@@ -200,7 +212,7 @@ export class NetworkClock implements Clock, TimeSource {
         const usersCodeRan = alarm.step();
         if (++this.#stepsSinceIo === STEPS_BETWEEN_IO) {
           this.#stepsSinceIo = 0;
-          return this.#host.afterIo(this.#advance);
+          return this.#pauseForIo();
         }
         if (usersCodeRan) return this.#host.afterMicrotasks(this.#advance);
       }
@@ -210,7 +222,14 @@ export class NetworkClock implements Clock, TimeSource {
     }
   };
 
+  #pauseForIo(): void {
+    const { wallTimers } = this;
+    if (wallTimers) this.#host.afterMicrotasks(() => wallTimers.leave());
+    this.#host.afterIo(this.#advance);
+  }
+
   #resumeOutsideWork(): void {
+    this.wallTimers?.leave(true);
     void this.#waits.shift()!().then(() => this.#host.afterMicrotasks(this.#advance));
   }
 
@@ -236,6 +255,7 @@ export class NetworkClock implements Clock, TimeSource {
   }
 
   #rest(): void {
+    this.wallTimers?.leave();
     this.#stepping = false;
     this.#followsWall = this.kind === 'real';
   }

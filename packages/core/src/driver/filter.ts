@@ -54,10 +54,11 @@ function defaultFlags(id: unknown): number {
 
 function checkWidth(name: string, value: unknown, widest: number): number {
   if (isIntegerUpTo(value, widest)) return value;
-  const hint = widest === STANDARD_ID_MASK ? ' without FilterFlag.Ide' : '';
-  throw invalidArgument(
-    `a filter's ${name} is from 0 to 0x${hex(widest, 3)}${hint}, not ${quote(value)}`,
-  );
+  const isWide = widest === STANDARD_ID_MASK && isIntegerUpTo(value, EXTENDED_ID_MASK);
+  const found = isWide
+    ? `0x${hex(value, 3)}: for a 29-bit id, give flags: FilterFlag.Ide`
+    : quote(value);
+  throw invalidArgument(`a filter's ${name} is from 0 to 0x${hex(widest, 3)}, not ${found}`);
 }
 
 export function matchesFilter(filter: Filter | null, frame: Frame): boolean {

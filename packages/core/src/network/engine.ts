@@ -80,8 +80,8 @@ export class Engine {
   }
 
   addNode(setup: NodeSetup): void {
-    const device = new Device(setup, this.hub);
     const transport = this.#transports.get(setup.bus)!;
+    const device = new Device(setup, this.hub, this.warn, transport.capabilities.withoutFd);
     device.core.links = {
       bus: transport.attach(device.port),
       loopback: new LoopbackLink(device.port, this.hub),
@@ -93,7 +93,7 @@ export class Engine {
         `${cause}, so the run ends here: give it a length, or the node a watchdog`,
       );
     };
-    const queue = new SendQueue(device, transport.capabilities.withoutFd);
+    const queue = new SendQueue(device);
     this.nodes.set(setup.name, {
       device,
       queue,
@@ -169,6 +169,11 @@ export class Engine {
     try {
       if (this.#failure === undefined) await this.clock.run(endNs, until);
     } finally {
+      this.clock.wallTimers?.review();
+      // With nothing left to do no app can try again. Whoever called run() still can.
+      const isOver =
+        this.clock.kind === 'virtual' && this.clock.isIdle && this.nodesWithApp.length > 0;
+      for (const { device } of this.nodes.values()) device.refusals.review(isOver);
       this.#recorder?.flush();
       this.#throwFailure();
     }
@@ -187,6 +192,7 @@ export class Engine {
       for (const { device, controller, queue } of this.nodes.values()) {
         if (device.driver.phase === 'running') controller.disable();
         device.core.leaveBus();
+        device.refusals.close();
         queue.close();
       }
     });

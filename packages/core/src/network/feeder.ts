@@ -2,10 +2,10 @@ import type { Frame } from '@canloom/codecs';
 import { take } from 'rxjs';
 import type { Alarm } from '../clock/clock.js';
 import type { NetworkClock } from '../clock/network-clock.js';
-import { Status } from '../terms/status.js';
-import { CALLS } from '../node/calls.js';
+import { QUEUED_TX } from '../node/calls.js';
 import type { Device } from '../node/device.js';
 import type { SendQueue } from '../node/send-queue.js';
+import { Status } from '../terms/status.js';
 
 /** A frame, and when it is to be sent. */
 export interface TimedFrame {
@@ -104,7 +104,7 @@ export class Feeder {
   #transmit(): boolean {
     const { frame } = this.#next!;
     this.#next = undefined;
-    const status = this.device.call(CALLS.tx, { frame, highPriority: this.#highPriority });
+    const status = this.device.call(QUEUED_TX, { frame, highPriority: this.#highPriority });
     if (status === Status.Ok) return true;
     if (!this.#refusals.has(status))
       this.listener.refused(this.queue.refusal(frame, status).message);

@@ -15,6 +15,8 @@ import type { BusState } from '../terms/bus-state.js';
 import type { Bus, Engine } from './engine.js';
 
 export interface NodeSummary extends Readonly<Counts> {
+  /** Driver calls that did not return `Ok`. The node's `refusals` say why. */
+  readonly refused: number;
   readonly tec: number;
   readonly rec: number;
   readonly busState: BusState;
@@ -110,7 +112,10 @@ export class Network<Name extends string = string> {
     const nodes = [...this.#engine.nodes].map(([name, { device }]) => {
       const { tec, rec, busState } = device.core.parts.counters;
       frames += device.events.primaryFrames;
-      return [name, { ...device.events.counts, tec, rec, busState }];
+      return [
+        name,
+        { ...device.events.counts, refused: device.refusals.count, tec, rec, busState },
+      ];
     });
     const byName = Object.fromEntries(nodes) as Record<Name, NodeSummary>;
     return { frames, durationNs: this.clock.nowNs, nodes: byName };

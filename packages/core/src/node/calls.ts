@@ -32,7 +32,7 @@ function define<Name extends CallName>(
   run: CallDefinition<Name>['run'],
   needsInit = true,
 ): CallDefinition<Name> {
-  return { name, needsInit, check, run };
+  return { name, needsInit, caller: undefined, check, run };
 }
 
 function defineBeforeInit<Name extends CallName>(
@@ -41,6 +41,14 @@ function defineBeforeInit<Name extends CallName>(
   run: CallDefinition<Name>['run'],
 ): CallDefinition<Name> {
   return define(name, check, run, false);
+}
+
+function defineBare<Name extends CallName>(
+  name: Name,
+  check: CallDefinition<Name>['check'],
+  run: CallDefinition<Name>['run'],
+): CallDefinition<Name> {
+  return { ...defineBeforeInit(name, check, run), caller: 'bare-core' };
 }
 
 function checkTxOptions(options: unknown): void {
@@ -199,12 +207,12 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
       return Status.Ok;
     },
   ),
-  readRegister: defineBeforeInit(
+  readRegister: defineBare(
     'readRegister',
     (raw) => ({ offset: checkRegisterOffset(raw.offset) }),
     ({ core }, { offset }) => ({ value: core.read(offset) }),
   ),
-  writeRegister: defineBeforeInit(
+  writeRegister: defineBare(
     'writeRegister',
     (raw) => ({ offset: checkRegisterOffset(raw.offset), value: checkWord('value', raw.value) }),
     ({ core }, { offset, value }) => {
@@ -212,7 +220,7 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
       return Status.Ok;
     },
   ),
-  readMemory: defineBeforeInit(
+  readMemory: defineBare(
     'readMemory',
     ({ address, length }, device) => ({
       address: checkMemoryRange(device, address, length),
@@ -220,7 +228,7 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
     }),
     (device, { address, length }) => ({ bytes: bytesToHex(device.memoryAt(address, length)) }),
   ),
-  writeMemory: defineBeforeInit(
+  writeMemory: defineBare(
     'writeMemory',
     (raw, device) => {
       const bytes = typeof raw.bytes === 'string' ? hexToBytes(raw.bytes) : raw.bytes;
@@ -237,12 +245,15 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
       return Status.Ok;
     },
   ),
-  raiseInterrupt: defineBeforeInit('raiseInterrupt', maskArgument, ({ core }, { mask }) => {
+  raiseInterrupt: defineBare('raiseInterrupt', maskArgument, ({ core }, { mask }) => {
     core.parts.interrupts.raise(mask);
     return Status.Ok;
   }),
-  pulseCapture: defineBeforeInit('pulseCapture', noArguments, ({ core }) => {
+  pulseCapture: defineBare('pulseCapture', noArguments, ({ core }) => {
     core.captureTimestamp();
     return Status.Ok;
   }),
 };
+
+/** `tx`, as `send` and the feeder call it. */
+export const QUEUED_TX: CallDefinition<'tx'> = { ...CALLS.tx, caller: 'queue' };

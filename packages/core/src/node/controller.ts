@@ -26,6 +26,7 @@ import { CALLS } from './calls.js';
 import type { Device } from './device.js';
 import { liveState } from './live-state.js';
 import { createReceivedStream } from './received-stream.js';
+import type { Refusal } from './refusals.js';
 import type { SendQueue } from './send-queue.js';
 
 /** How `send` and `tx` queue a frame. */
@@ -52,7 +53,8 @@ const NO_OPTIONS: TxOptions = {};
 /**
  * One CAN controller and its driver.
  *
- * The 18 driver calls return a status and never throw; one that does not return `Ok` changes nothing.
+ * The 18 driver calls return a status and never throw; one that does not return `Ok` changes nothing,
+ * and the first such for each reason is a warning.
  * Before `init` they give `NotInitialized`, and for a malformed argument `Parameter`. Handlers and
  * subscribers run one at a time, never inside one another, and may make any call. The streams
  * complete when the network closes.
@@ -108,6 +110,11 @@ export class Controller {
   /** A snapshot of registers, counters, queues and subscriptions. Taking it changes nothing. */
   get state(): ControllerState {
     return liveState(this.#device);
+  }
+
+  /** Its driver calls that did not return `Ok`, counted by reason. */
+  get refusals(): readonly Refusal[] {
+    return this.#device.refusals.all;
   }
 
   /**

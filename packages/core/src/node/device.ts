@@ -14,6 +14,8 @@ import type { CallArgs, CallName, CallResults, TxRequest } from '../terms/calls.
 import type { ControllerConfig } from '../terms/controller-config.js';
 import { MEMORY_ADDRESS } from '../terms/registers.js';
 import { Status } from '../terms/status.js';
+import { explainStatus } from './explain-status.js';
+import { Refusals } from './refusals.js';
 
 /** All that decides how a node answers its inputs. A log's header holds one for each node. */
 export interface NodeSetup extends Capacity {
@@ -34,11 +36,15 @@ export type CallResult<Name> = Name extends keyof CallResults ? CallResults[Name
 export interface CallDefinition<Name extends CallName> {
   readonly name: Name;
   readonly needsInit: boolean;
+  /** Who tells of a refusal, if not a warning: `send` and the feeder in their ways, and the bare core by throwing. */
+  readonly caller?: 'queue' | 'bare-core';
   /** Throws a `CanloomError` for a malformed argument. */
   check(raw: RawArgs, device: Device): CallArgs[Name];
   /** A result stands for `Ok`. Handlers and buffers, which events do not hold, come from `raw`. */
   run(device: Device, args: CallArgs[Name], raw: RawArgs, seq: number): Status | CallResult<Name>;
 }
+
+type CallHead = Pick<CallDefinition<CallName>, 'name' | 'needsInit' | 'caller'>;
 
 /** One node: a core and its driver, wired together. Its events follow from its inputs alone. */
 export class Device implements Operation {
@@ -51,12 +57,22 @@ export class Device implements Operation {
   onInterrupt: (() => void) | undefined;
   /** Why the latest call's arguments were refused. */
   lastReason: string | null = null;
+  readonly refusals: Refusals;
+  /** What `refusals` knows the latest refused call by. */
+  lastRefusal = '';
   #deadlineNs = Infinity;
 
   constructor(
     readonly setup: NodeSetup,
     readonly hub: EventHub,
+    warn: (message: string) => void = () => undefined,
+    private readonly withoutFd = 'the node or its transport has no CAN FD',
   ) {
+    this.refusals = new Refusals(setup.name, hub.time, (message) => {
+      hub.begin();
+      hub.defer(warn, message);
+      hub.end();
+    });
     const { txDescriptors, rxDescriptors, filters } = setup;
     const layout = layOutBuffer({ txDescriptors, rxDescriptors, filters });
     const memory = new Memory(new Uint8Array(layout.size));
@@ -104,17 +120,21 @@ export class Device implements Operation {
       outcome = isUnsupported(error) ? Status.Unsupported : Status.Error;
       reason = messageOf(error);
     }
-    this.#endCall(seq, call.name, args, outcome, reason);
+    this.#endCall(seq, call, args, outcome, reason);
     return outcome;
   }
 
   /** A call whose arguments were malformed. */
-  refuse(call: { name: CallName; needsInit: boolean }, reason: string): Status {
+  refuse(call: CallHead, reason: string): Status {
     if (this.hub.closed) return Status.NotRunning;
     const status = this.#mayRun(call) ? Status.Parameter : Status.NotInitialized;
     this.begin();
-    this.#endCall(this.events.reserve(), call.name, null, status, reason);
+    this.#endCall(this.events.reserve(), call, null, status, reason);
     return status;
+  }
+
+  explain(call: CallName, status: Status): string {
+    return explainStatus(call, status, this.driver, this.withoutFd);
   }
 
   fireTimer(): void {
@@ -140,7 +160,7 @@ export class Device implements Operation {
 
   #endCall(
     seq: number,
-    name: CallName,
+    { name, caller }: CallHead,
     args: object | null,
     outcome: Status | object,
     reason: string | null,
@@ -148,6 +168,24 @@ export class Device implements Operation {
     const { events } = this;
     const status = typeof outcome === 'string' ? outcome : Status.Ok;
     if (isFailedTx(name, status)) events.counts.failed++;
+    let refusal = '';
+    if (status === Status.Ok) {
+      if (name === 'tx') this.refusals.accepted((args as TxRequest).frame);
+    } else if (caller !== 'bare-core') {
+      // Before `init`, the status is about that and not about the arguments.
+      const fault = status === Status.NotInitialized ? null : reason;
+      refusal = this.refusals.note(
+        caller ? 'send' : name,
+        status,
+        () => this.explain(name, status),
+        fault,
+      );
+      if (caller === undefined)
+        this.#warnOf(
+          refusal,
+          name === 'tx' && status === Status.NoResource ? (args as TxRequest) : undefined,
+        );
+    }
     if (events.wants(EVENT_BITS.call)) {
       events.publish(seq, EVENT_BITS.call, {
         seq,
@@ -164,6 +202,12 @@ export class Device implements Operation {
     this.end();
     // Set last, because handlers that ran just now may have made calls of their own.
     this.lastReason = reason;
+    this.lastRefusal = refusal;
+  }
+
+  #warnOf(refusal: string, withoutRoom: TxRequest | undefined): void {
+    if (withoutRoom) this.refusals.awaitRetry(refusal, withoutRoom.frame);
+    else this.refusals.warnOnce(refusal);
   }
 }
 

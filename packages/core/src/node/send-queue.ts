@@ -4,10 +4,11 @@ import type { Completion, CompletionHandler } from '../driver/tx-path.js';
 import type { TxRequest } from '../terms/calls.js';
 import { CAUSES } from '../terms/causes.js';
 import { Status } from '../terms/status.js';
-import { CALLS, checkTxRequest } from './calls.js';
+import { checkTxRequest, QUEUED_TX } from './calls.js';
 import type { Device, RawArgs } from './device.js';
 import { RetryBrake } from './retry-brake.js';
 import { SendError } from './send-error.js';
+import { unlessHeeded } from './unless-heeded.js';
 
 const MAX_WAITING_SENDS = 2 ** 20;
 
@@ -20,7 +21,7 @@ export class SendQueue {
 
   constructor(
     device: Device,
-    private readonly withoutFd = 'the node or its transport has no CAN FD',
+
     private readonly limit = MAX_WAITING_SENDS,
   ) {
     this.#device = device;
@@ -42,6 +43,8 @@ export class SendQueue {
   }
 
   send(raw: RawArgs): Promise<Completion> {
+    const device = this.#device;
+    device.lastRefusal = '';
     const sent = new Promise<Completion>((resolve, reject) => {
       this.#submit(raw, resolve, (error) => {
         reject(error);
@@ -49,7 +52,8 @@ export class SendQueue {
         queueMicrotask(() => void sent.catch(() => undefined));
       });
     });
-    return sent;
+    const refusal = device.lastRefusal;
+    return refusal === '' ? sent : unlessHeeded(sent, () => device.refusals.warnOnce(refusal));
   }
 
   refusal(frame: Frame, status: Status): SendError {
@@ -84,7 +88,7 @@ export class SendQueue {
     try {
       request = checkTxRequest(raw);
     } catch (error) {
-      device.refuse(CALLS.tx, messageOf(error));
+      device.refuse(QUEUED_TX, messageOf(error));
       return fail(new SendError(name, undefined, Status.Parameter, undefined, messageOf(error)));
     }
     const { frame, highPriority, at } = request;
@@ -96,7 +100,7 @@ export class SendQueue {
     const refuse = (status: Status): void =>
       this.#brake.pass(() => fail(this.refusal(frame, status)));
     const transmit = (): void => {
-      const status = device.call(CALLS.tx, { frame, highPriority, at, handler });
+      const status = device.call(QUEUED_TX, { frame, highPriority, at, handler });
       if (status === Status.Ok) this.#brake.release();
       else refuse(status);
     };
@@ -108,21 +112,9 @@ export class SendQueue {
   }
 
   #explain(status: Status): string {
-    const { driver, hub } = this.#device;
-    if (hub.closed) return 'the network is closed';
-    switch (status) {
-      case Status.NotInitialized:
-        return 'the controller is not initialised: call init() and enable()';
-      case Status.NotRunning:
-        return 'the controller is not enabled';
-      case Status.BusOff:
-        return CAUSES['bus-off'][1];
-      case Status.NoResource:
-        return `${this.limit} frames are already waiting: await some of them first`;
-      default:
-        return driver.config.hw.mode === 'listen-only'
-          ? 'the controller is listen-only'
-          : this.withoutFd;
-    }
+    if (this.#device.hub.closed) return 'the network is closed';
+    if (status === Status.NoResource)
+      return `${this.limit} frames are already waiting: await some of them first`;
+    return this.#device.explain('tx', status);
   }
 }

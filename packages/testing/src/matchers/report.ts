@@ -1,5 +1,5 @@
 import { formatDuration } from '@canloom/codecs';
-import { formatFrame } from 'canloom';
+import { formatFrame, type Network } from 'canloom';
 import type { History, TimedFrame } from '../history.js';
 import type { CompiledPattern } from './pattern.js';
 
@@ -19,7 +19,10 @@ export function result(
 ): MatcherResult {
   const head = `expected ${history.node.name} ${pass ? 'not ' : ''}to ${expectation}`;
   const hint = history.nowNs === 0 ? ['No time has passed: is `await network.run()` missing?'] : [];
-  return { pass, message: () => [head, '', ...evidence(), ...hint].join('\n') };
+  return {
+    pass,
+    message: () => [head, '', ...evidence(), ...refusedCalls(history.network), ...hint].join('\n'),
+  };
 }
 
 export function line(time: number, text: string): string {
@@ -78,4 +81,15 @@ export function unsentFrames({ failed, node }: History, pattern: CompiledPattern
     ...(queued.length === 0 ? [] : [`It still has ${queued.length} queued.`]),
     ...(node.busState === 'error-active' ? [] : [`It is ${node.busState}.`]),
   ];
+}
+
+/** Of every node, since what one did not receive is often what another could not send. */
+export function refusedCalls(network: Network): string[] {
+  const refusals = Object.values(network.nodes).flatMap((node) => node.refusals);
+  if (refusals.length === 0) return [];
+  return listing(
+    'Calls were refused:',
+    refusals,
+    ({ count, message }) => `  ${count} x ${message}`,
+  );
 }
