@@ -12,6 +12,7 @@ export default function dash(controller: Controller, { clock }: Network): Subscr
       map(({ frame }) => Math.min(...unpack(frame.data)) < 3750),
       distinctUntilChanged(),
     )
-    .subscribe((low) => controller.tx({ id: WARNING_LAMP, data: [low ? 1 : 0] }));
+    .subscribe((low) => void controller.send({ id: WARNING_LAMP, data: [low ? 1 : 0] }));
+  // The lamp's frame must not be lost, so it waits for room. A poll that finds none is simply repeated.
   return interval(250, clock).subscribe(() => controller.tx({ id: CELLS_REQUEST, remote: true }));
 }

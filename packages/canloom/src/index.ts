@@ -15,6 +15,7 @@ export {
 } from './logs/logs.js';
 export { openNetwork } from './network/open-network.js';
 export { playbackConfig } from './replay/playback-config.js';
-export { type Rerun, rerunLog } from './replay/rerun-log.js';
+export type { Rerun } from './replay/rerun-attempt.js';
+export { rerunLog } from './replay/rerun-log.js';
 export { type NetworkServer, serveNetwork } from './serve/serve-network.js';
 export * from './everywhere.js';

@@ -194,7 +194,11 @@ describe('a rerun', () => {
       frames: 2,
     });
     const warnings = [];
-    await rerunLog(log, config, { onWarning: (message) => warnings.push(message) });
+    const onWarning = (message) => warnings.push(message);
+    expect(await rerunLog(log, config, { nodes: ['inner'], onWarning })).toMatchObject({
+      ok: false,
+      frames: 0,
+    });
     expect(warnings).toEqual([expect.stringContaining('sent frames through outer')]);
   });
 });

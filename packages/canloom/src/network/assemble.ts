@@ -23,11 +23,17 @@ import { loadRegistry, type Platform } from '../platforms/platform.js';
 import { type BusPlan, planBuses } from './buses.js';
 import { NodeWork } from './node-work.js';
 
-/** Rejects with a `CanloomError`, leaving nothing open. `onOpen` is for what needs more of a network than its public face. */
+/** For what needs more of a network than `openNetwork` gives. */
+interface Hooks {
+  readonly beforeApps?: (network: Network, engine: Engine) => void;
+  readonly onOpen?: (engine: Engine) => void;
+}
+
+/** Rejects with a `CanloomError`, leaving nothing open. */
 export async function assembleNetwork(
   given: NetworkConfig,
   platform: Platform,
-  onOpen?: (engine: Engine) => void,
+  { beforeApps, onOpen }: Hooks = {},
 ): Promise<Network> {
   const registry = await loadRegistry(platform, pluginsOf(given));
   const config = checkConfig(given, registry);
@@ -59,6 +65,7 @@ export async function assembleNetwork(
       if (start) startNode(network, name);
     }
     config.faults?.forEach((fault, index) => injector.inject(fault, ['faults', index]));
+    beforeApps?.(network, engine);
     work.start(engine, network);
     if (recording?.destination.claim) await recording.destination.claim();
     engine.clock.start();

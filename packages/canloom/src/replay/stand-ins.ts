@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { busNames } from '../config/check.js';
 import type { BusConfig, NetworkConfig, NodeConfig } from '../config/config.js';
 import { splitTransport } from '../config/split-transport.js';
+import type { Coverage } from './coverage.js';
 
 const STAND_IN = '(recorded)';
 
@@ -16,32 +17,34 @@ export function withStandIns(
   log: StoredLog,
   header: LogHeader,
   config: NetworkConfig,
-  tested: readonly string[],
+  coverage: Coverage,
 ): NetworkConfig {
+  const { acting, passive } = coverage;
   const silenced = Object.fromEntries(
     [...log.registry.nodeKinds.keys()].map((key) => [key, undefined]),
   );
   const nodes: Record<string, NodeConfig> = {};
   const standIn: NodeKind<NodeSetup> = {
     options: z.custom<NodeSetup>(),
-    traffic: (neighbour, { signal }) => [{ frames: othersFrames(log, neighbour, tested, signal) }],
+    traffic: (neighbour, { signal }) => [
+      { frames: othersFrames(log, neighbour, coverage, signal) },
+    ],
   };
   for (const [name, node] of Object.entries(config.nodes)) {
-    nodes[name] = tested.includes(name) ? node : { ...node, ...silenced };
+    nodes[name] = acting.includes(name) ? node : { ...node, ...silenced };
   }
   for (const [index, bus] of header.buses.entries()) {
     const recorded = header.nodes.filter((node) => node.bus === bus.name);
-    const neighbour = recorded.find((node) => tested.includes(node.name));
-    // Where nobody else could acknowledge then, nobody must now.
-    const others = recorded.filter((node) => !tested.includes(node.name));
-    const alone =
-      bus.transport === 'memory' &&
-      others.every(({ controller }) => controller.hw.mode !== 'normal');
-    if (neighbour === undefined || alone) continue;
+    // An app may listen through any node of the config.
+    const neighbour =
+      recorded.find(({ name }) => acting.includes(name)) ??
+      recorded.find(({ name }) => Object.hasOwn(config.nodes, name));
+    if (neighbour === undefined || (bus.transport === 'memory' && isLonely(recorded, acting)))
+      continue;
     const sends = { [STAND_IN]: neighbour };
     nodes[`(log-${index})`] = {
       ...sends,
-      bus: config.nodes[neighbour.name]!.bus,
+      bus: (config.nodes[neighbour.name] as NodeConfig | null)?.bus,
       controller: standInConfig(neighbour.controller),
     };
   }
@@ -51,10 +54,20 @@ export function withStandIns(
     plugins: [...(config.plugins ?? []), { name: STAND_IN, nodeKinds: { [STAND_IN]: standIn } }],
     nodes,
     buses: Object.fromEntries(buses),
-    faults: config.faults?.filter(({ node }) => node === undefined || tested.includes(node)),
+    faults: config.faults?.filter(
+      ({ node }) => node === undefined || acting.includes(node) || passive.includes(node),
+    ),
     clock: 'virtual',
     record: undefined,
   };
+}
+
+/** Nobody could acknowledge a frame then, so no stand-in must now. */
+function isLonely(nodes: readonly NodeSetup[], acting: readonly string[]): boolean {
+  const [only, second] = nodes.filter(({ controller }) => controller.hw.mode === 'normal');
+  if (only === undefined || second !== undefined) return only === undefined;
+  const { selfAckEnabled, disableAckCheck } = only.controller.hw;
+  return acting.includes(only.name) || !(selfAckEnabled || disableAckCheck);
 }
 
 /** At the recorded bit rates, which flags may have set, and on the memory bus with any options it has. */
@@ -82,7 +95,7 @@ function standInConfig(neighbour: ControllerConfig): NodeConfig['controller'] {
 async function* othersFrames(
   log: StoredLog,
   { bus, controller }: NodeSetup,
-  tested: readonly string[],
+  coverage: Coverage,
   signal: AbortSignal,
 ): AsyncGenerator<TimedFrame[]> {
   const nominalBitNs = bitNsOf('nominal', controller.classicBitrate);
@@ -93,9 +106,10 @@ async function* othersFrames(
     const frames: TimedFrame[] = [];
     for (const event of events) {
       if (event.type !== 'frame' || !event.primary || event.bus !== bus) continue;
-      if (event.direction === 'tx' && tested.includes(event.node)) continue;
+      const isWithdrawn = (): boolean => event.direction === 'tx' && coverage.has(event.node, true);
+      if (event.direction === 'tx' && coverage.nodes.has(event.node)) continue;
       const lengthNs = frameDurationNs(measureFrame(event.frame, format), nominalBitNs, dataBitNs);
-      frames.push({ dueNs: event.wireTime - lengthNs, frame: event.frame });
+      frames.push({ dueNs: event.wireTime - lengthNs, frame: event.frame, isWithdrawn });
     }
     yield frames;
   }

@@ -47,9 +47,9 @@ export async function serveWithLimits(
   const nodes = { ...config.nodes };
   for (const [name, bus] of server.clientNodes) nodes[name] = { ...CLIENT_NODE, bus };
   try {
-    const network = await assembleNetwork({ ...config, clock: 'real', nodes }, NODE, (engine) =>
-      server.serve(engine),
-    );
+    const network = await assembleNetwork({ ...config, clock: 'real', nodes }, NODE, {
+      onOpen: (engine) => server.serve(engine),
+    });
     return { network, port: server.address.port, urls: server.urls };
   } catch (error) {
     await server.close();

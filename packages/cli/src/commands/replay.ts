@@ -53,7 +53,7 @@ export function defineReplay(program: Command, terminal: Terminal): void {
     )
     .option(
       '--node <N>',
-      'with --rerun: the nodes to compare (default: those with an app)',
+      'with --rerun: the nodes to compare (default: those that apps send through)',
       collect,
     )
     .option(
@@ -135,9 +135,12 @@ async function rerun(path: string, file: string, flags: Flags, terminal: Termina
   signal.throwIfAborted();
   if (!result.ok) terminal.status = ExitStatus.Failed;
   terminal.print(flags.json ? toJson(result) : describeRerun(result));
+  if (result.note !== undefined && !flags.json && (result.ok || result.difference))
+    terminal.note(result.note);
 }
 
-function describeRerun({ nodes, frames, largestShiftNs, difference }: Rerun): string {
+function describeRerun({ ok, nodes, frames, largestShiftNs, difference, note }: Rerun): string {
+  if (!ok && difference === null) return `rerun failed: ${note!}`;
   if (difference === null) {
     const timing =
       largestShiftNs === 0

@@ -12,6 +12,8 @@ export interface TimedFrame {
   /** Nanoseconds since the network opened. */
   readonly dueNs: number;
   readonly frame: Frame;
+  /** Asked when it is due. True leaves it out. */
+  readonly isWithdrawn?: () => boolean;
 }
 
 /** Frames for a node to send, in order. */
@@ -102,8 +104,9 @@ export class Feeder {
 
   /** After a refusal it goes on in a later step, so that a long run of them blocks nothing. */
   #transmit(): boolean {
-    const { frame } = this.#next!;
+    const { frame, isWithdrawn } = this.#next!;
     this.#next = undefined;
+    if (isWithdrawn?.()) return true;
     const status = this.device.call(QUEUED_TX, { frame, highPriority: this.#highPriority });
     if (status === Status.Ok) return true;
     if (!this.#refusals.has(status))
