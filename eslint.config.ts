@@ -10,7 +10,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   {
-    files: ['packages/*/src/**/*.ts', 'examples/**/*.ts', 'scripts/*.ts'],
+    files: ['packages/*/src/**/*.ts', 'examples/**/*.ts', '{scripts,bench}/*.ts'],
     ignores: ['**/*.test.ts'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: {

@@ -1,12 +1,15 @@
 // `npm run bench [-- NAME...]`: Canloom beside its peers. Each benchmark has a process of its own.
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
 /** These export `measure()`, whose rows make one table. */
 const COMPARISONS = ['driver', 'nodes', 'readers', 'convert', 'dbc', 'log-size', 'startup'];
 /** These take longer or need more, and print for themselves. */
-const ON_REQUEST = ['memory', 'soak', 'playback', 'nats', 'viewer', 'monitor'];
+const ON_REQUEST = ['memory', 'soak', 'playback', 'punctuality', 'nats', 'viewer', 'monitor'];
+
+const JITI = fileURLToPath(new URL('../node_modules/jiti/lib/jiti-cli.mjs', import.meta.url));
 
 const urlOf = (name) => new URL(`${name}.js`, import.meta.url);
 const figure = (value) => value?.toLocaleString('en-US', { maximumSignificantDigits: 3 }) ?? '-';
@@ -45,7 +48,11 @@ function compare(names) {
 const [first, ...rest] = process.argv.slice(2);
 const names = first === undefined ? COMPARISONS : [first, ...rest];
 if (ON_REQUEST.includes(first)) {
-  node([fileURLToPath(urlOf(first)), ...rest], 'inherit');
+  const script = fileURLToPath(urlOf(first));
+  node(
+    [...(existsSync(script) ? [script] : [JITI, script.replace(/js$/, 'ts')]), ...rest],
+    'inherit',
+  );
 } else if (names.every((name) => COMPARISONS.includes(name))) {
   compare(names);
 } else {

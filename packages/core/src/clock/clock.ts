@@ -72,4 +72,6 @@ export interface ClockHost {
   afterIo(callback: () => void): void;
   /** Returns a function that cancels the timer. */
   setTimer(callback: () => void, delayMs: number): () => void;
+  /** The same, to a fraction of a millisecond, where the platform can. */
+  setExactTimer?(callback: () => void, delayMs: number): () => void;
 }

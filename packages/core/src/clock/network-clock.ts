@@ -10,6 +10,9 @@ const STEPS_BETWEEN_IO = 256;
 /** Timers of the platform overflow at 24 days. */
 const LONGEST_TIMER_MS = 3_600_000;
 
+/** Far beyond what a busy machine does to a process. */
+const NOTABLE_LAG_NS = 1e9;
+
 interface Run {
   /** Set if the run ends at a time, and not when nothing is left to do. */
   end?: QueuedAlarm;
@@ -28,6 +31,8 @@ export class NetworkClock implements Clock, TimeSource {
   /** An open-ended run goes no further than this, even if there is more to do. */
   horizon: { readonly timeNs: number; onReached(): void } | undefined;
   startTimeMs = 0;
+  /** Told when the real clock is far behind the wall, and again each time that has doubled. */
+  onLag: ((lagNs: number) => void) | undefined;
   /** Set on the virtual clock, if there are apps. */
   wallTimers: WallTimerWatch | undefined;
 
@@ -41,6 +46,7 @@ export class NetworkClock implements Clock, TimeSource {
   #timeNs = 0;
   #wallOriginNs: number | undefined;
   #lastWallNs = 0;
+  #notableLagNs = NOTABLE_LAG_NS;
   #wallOfTurnNs: number | undefined;
   #followsWall = false;
   #stepping = false;
@@ -207,6 +213,8 @@ export class NetworkClock implements Clock, TimeSource {
         if (alarm === undefined) return this.#becomeIdle();
         if (this.horizon && alarm.timeNs > this.horizon.timeNs) return this.#reachHorizon();
         if (this.kind === 'real' && this.#isAhead(alarm)) return this.#sleepUntil(alarm);
+        if (this.#lastWallNs - alarm.timeNs > this.#notableLagNs) return this.#reportLag(alarm);
+
         this.#timeNs = alarm.timeNs;
         this.#alarms.remove(alarm);
         const usersCodeRan = alarm.step();
@@ -221,6 +229,13 @@ export class NetworkClock implements Clock, TimeSource {
       this.#host.afterIo(this.#advance);
     }
   };
+
+  #reportLag({ timeNs }: QueuedAlarm): void {
+    const lagNs = this.#lastWallNs - timeNs;
+    this.#notableLagNs = 2 * lagNs;
+    this.onLag?.(lagNs);
+    this.#host.afterMicrotasks(this.#advance);
+  }
 
   #pauseForIo(): void {
     const { wallTimers } = this;
@@ -250,7 +265,9 @@ export class NetworkClock implements Clock, TimeSource {
 
   #sleepUntil(alarm: QueuedAlarm): void {
     const delayMs = Math.min((alarm.timeNs - this.#lastWallNs) / 1e6, LONGEST_TIMER_MS);
-    this.#cancelTimer = this.#host.setTimer(() => this.#wake(), delayMs);
+    const host = this.#host;
+    const wake = (): void => this.#wake();
+    this.#cancelTimer = host.setExactTimer?.(wake, delayMs) ?? host.setTimer(wake, delayMs);
     this.#rest();
   }
 

@@ -1,3 +1,4 @@
+import { formatDuration } from '@canloom/codecs';
 import { LoopbackLink } from '../chip/loopback-link.js';
 import type { ClockHost, ClockKind } from '../clock/clock.js';
 import { NetworkClock } from '../clock/network-clock.js';
@@ -52,6 +53,10 @@ export class Engine {
     this.#host = host;
     this.clock = new NetworkClock(clock, host, report);
     this.hub = new EventHub(this.clock, report);
+    this.clock.onLag = (lagNs) =>
+      warn(
+        `the real clock is ${formatDuration(Math.round(lagNs / 1e8) * 1e8)} behind the wall, so frames go late and then in a burst: the process stalled, or the network is too busy for this machine. The virtual clock has no such limit`,
+      );
   }
 
   get isClosing(): boolean {

@@ -1,4 +1,5 @@
 import type { ClockHost } from '@canloom/core';
+import { setExactTimer } from './exact-timer.js';
 
 /** Node's event loop, as the clocks need it. */
 export function createClockHost(): ClockHost {
@@ -19,6 +20,7 @@ export function createClockHost(): ClockHost {
       void settled.then(askForTick);
     },
     afterIo: (callback) => void setImmediate(callback),
+    setExactTimer,
     setTimer(callback, delayMs) {
       const timer = setTimeout(callback, delayMs);
       return () => clearTimeout(timer);
