@@ -13,6 +13,9 @@ const LONGEST_TIMER_MS = 3_600_000;
 /** Far beyond what a busy machine does to a process. */
 const NOTABLE_LAG_NS = 1e9;
 
+/** Its `then` queues a microtask, at a fraction of what Node takes for `queueMicrotask`. */
+const SETTLED = Promise.resolve();
+
 interface Run {
   /** Set if the run ends at a time, and not when nothing is left to do. */
   end?: QueuedAlarm;
@@ -74,7 +77,7 @@ export class NetworkClock implements Clock, TimeSource {
    */
   get delayOriginNs(): number {
     if (this.#wallOriginNs === undefined) return this.nowNs;
-    if (this.#wallOfTurnNs === undefined) queueMicrotask(() => (this.#wallOfTurnNs = undefined));
+    if (this.#wallOfTurnNs === undefined) void SETTLED.then(this.#forgetWallOfTurn);
     return Math.max(this.nowNs, (this.#wallOfTurnNs ??= this.#wallNs()));
   }
 
@@ -266,10 +269,18 @@ export class NetworkClock implements Clock, TimeSource {
   #sleepUntil(alarm: QueuedAlarm): void {
     const delayMs = Math.min((alarm.timeNs - this.#lastWallNs) / 1e6, LONGEST_TIMER_MS);
     const host = this.#host;
-    const wake = (): void => this.#wake();
+    const wake = this.#onTimer;
     this.#cancelTimer = host.setExactTimer?.(wake, delayMs) ?? host.setTimer(wake, delayMs);
     this.#rest();
   }
+
+  /** A timer has a turn of its own, so no promise is pending. */
+  readonly #onTimer = (): void => {
+    this.#cancelTimer = undefined;
+    this.#stepping = true;
+    this.#followsWall = false;
+    this.#advance();
+  };
 
   #rest(): void {
     this.wallTimers?.leave();
@@ -282,8 +293,16 @@ export class NetworkClock implements Clock, TimeSource {
     const limitNs = this.#alarms.first?.timeNs ?? Infinity;
     this.#timeNs = Math.max(this.#timeNs, Math.min(this.#wallNs(), limitNs));
     this.#followsWall = false;
-    queueMicrotask(() => (this.#followsWall = !this.#stepping && !this.#stopped));
+    void SETTLED.then(this.#followWallAgain);
   }
+
+  readonly #followWallAgain = (): void => {
+    this.#followsWall = !this.#stepping && !this.#stopped;
+  };
+
+  readonly #forgetWallOfTurn = (): void => {
+    this.#wallOfTurnNs = undefined;
+  };
 
   /** Looks at the wall only if it must: on some machines that is a system call. */
   #isAhead({ timeNs }: QueuedAlarm): boolean {
