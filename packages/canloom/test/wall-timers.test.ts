@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openNetwork } from 'canloom';
+import { openNetwork, parseFrame } from 'canloom';
 import { delay, interval } from 'rxjs';
 import { expect, test } from 'vitest';
+import { z } from 'zod';
 import { scratch } from '../../../test/support/scratch.ts';
 
 async function warningsOf(app, { count = 10, ...config } = {}, drive = (network) => network.run()) {
@@ -53,6 +54,25 @@ test('so is an operator without the clock, and a timer that fired in a pause of 
     (network) => network.run({ until }),
   );
   expect(warnings).toEqual([expect.stringContaining('fired at a chance moment')]);
+});
+
+test('so is one that fired while virtual time waited for traffic to be read', async () => {
+  let fired;
+  const hasFired = new Promise((resolve) => (fired = resolve));
+  async function* frames() {
+    yield [{ dueNs: 0, frame: parseFrame('7E0#') }];
+    await hasFired;
+  }
+  const plugins = [
+    {
+      name: 'slow',
+      nodeKinds: { slow: { options: z.any(), traffic: () => [{ frames: frames() }] } },
+    },
+  ];
+  const nodes = { ecu: { app: () => void setTimeout(fired, 1) }, tool: { slow: true } };
+  expect(await warningsOf(undefined, { plugins, nodes })).toEqual([
+    expect.stringContaining('fired at a chance moment'),
+  ]);
 });
 
 test.each([

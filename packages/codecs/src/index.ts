@@ -46,7 +46,7 @@ export {
   readKernelFrame,
   writeKernelFrame,
 } from './socketcan/kernel-frame.js';
-export { describeThrown } from './text/describe-thrown.js';
+export { describeThrown, placesIn } from './text/describe-thrown.js';
 export { type Duration, formatDuration, formatFixedPoint, parseDuration } from './text/duration.js';
 export { bytesToHex, hex, hexToBytes } from './text/hex.js';
 export { printable, quote, withoutCredentials } from './text/printable.js';

@@ -6,8 +6,12 @@ import { printable } from './printable.js';
 export function describeThrown(error: unknown): string {
   const message = printable(messageOf(error));
   if (!isError(error) || error instanceof CanloomError) return message;
-  const place = /^\s+at (?:.* \()?(?:file:\/\/)?((?!node:)[^()]+:\d+):\d+\)?$/m.exec(
-    error.stack ?? '',
-  )?.[1];
-  return place === undefined ? message : `${message} (${printable(place)})`;
+  const [place] = placesIn(error);
+  return place === undefined ? message : `${message} (${place})`;
+}
+
+/** The file and line of each frame of its stack, but for Node's own. */
+export function placesIn({ stack = '' }: Error): string[] {
+  const frames = stack.matchAll(/^\s+at (?:.* \()?(?:file:\/\/)?((?!node:)[^()\n]+:\d+):\d+\)?$/gm);
+  return [...frames].map(([, place]) => printable(place!));
 }

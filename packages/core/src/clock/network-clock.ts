@@ -46,6 +46,7 @@ export class NetworkClock implements Clock, TimeSource {
   /** Virtual only: outside work, which resumes in the order that it was begun. */
   readonly #waits = new Fifo<() => Promise<void>>();
   #outsideWork = 0;
+  #usersWaits = 0;
   #timeNs = 0;
   #wallOriginNs: number | undefined;
   #lastWallNs = 0;
@@ -95,9 +96,16 @@ export class NetworkClock implements Clock, TimeSource {
   }
 
   waitFor<T>(work: Promise<T>): Promise<T> {
+    this.#usersWaits++;
+    return this.waitForInput(work, () => this.#usersWaits--);
+  }
+
+  /** The same for the network's own reading, which is no excuse for an app's wall timer. */
+  waitForInput<T>(work: Promise<T>, onResume?: () => void): Promise<T> {
     if (this.kind === 'real') {
       this.#outsideWork++;
       return work.finally(() => {
+        onResume?.();
         this.#outsideWork--;
         this.#wake();
       });
@@ -107,6 +115,7 @@ export class NetworkClock implements Clock, TimeSource {
       this.#waits.push(() =>
         settled.then(() => {
           this.wallTimers?.enter();
+          onResume?.();
           resolve(work);
         }),
       ),
@@ -242,12 +251,12 @@ export class NetworkClock implements Clock, TimeSource {
 
   #pauseForIo(): void {
     const { wallTimers } = this;
-    if (wallTimers) this.#host.afterMicrotasks(() => wallTimers.leave());
+    if (wallTimers) this.#host.afterMicrotasks(() => wallTimers.leave(this.#usersWaits > 0));
     this.#host.afterIo(this.#advance);
   }
 
   #resumeOutsideWork(): void {
-    this.wallTimers?.leave(true);
+    this.wallTimers?.leave(this.#usersWaits > 0);
     void this.#waits.shift()!().then(() => this.#host.afterMicrotasks(this.#advance));
   }
 

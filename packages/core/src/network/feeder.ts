@@ -127,7 +127,7 @@ export class Feeder {
         .subscribe(() => this.#feed());
       return;
     }
-    this.clock.waitFor(more.next()).then((result) => {
+    this.clock.waitForInput(more.next()).then((result) => {
       if (this.#stopped) return;
       if (result.done === true) return this.listener.finished();
       this.#batch = result.value[Symbol.iterator]();

@@ -1,9 +1,8 @@
 import { createHook } from 'node:async_hooks';
-import { printable } from '@canloom/codecs';
+import { placesIn } from '@canloom/codecs';
 import type { WallTimerWatch } from '@canloom/core';
 
 const MOST_WATCHED = 256;
-const PLACE = /^\s+at (?:.* \()?(?:file:\/\/)?((?!node:)[^()]+:\d+):\d+\)?$/gm;
 const RXJS = /[\\/]node_modules[\\/]rxjs[\\/]/;
 /** Libraries, test runners and Canloom itself have timers that are not meant to be on the network's time. */
 const NO_APP =
@@ -76,9 +75,7 @@ export function watchWallTimers(warn: (message: string) => void): WallTimerWatch
 function describe(timer: Timeout): string | undefined {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 30;
-  const places = [...(new Error().stack ?? '').matchAll(PLACE)].map(([, place]) =>
-    printable(place!),
-  );
+  const places = placesIn(new Error());
   Error.stackTraceLimit = stackTraceLimit;
   // The first two are this function and the hook.
   const [caller = '', ...further] = places.slice(2);
