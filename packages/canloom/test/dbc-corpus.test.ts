@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { createFrame, decodeMessages, loadDbc, readLog } from 'canloom';
+import fc from 'fast-check';
 import { from } from 'rxjs';
 import { expect } from 'vitest';
 import { dataLines, dataPath, withData } from '../../../test/support/outside.ts';
@@ -78,4 +79,43 @@ withData('what cantools decoded encodes to the same values, or is beyond its lim
     }
   }
   expect([encoded > 500, differences]).toEqual([true, []]);
+});
+
+/** By more than half a step, worked out apart from the encoder. */
+function isBeyondLimits({ limits, labels, factor, type }, value) {
+  if (!limits || labels.has(value)) return false;
+  const slack = type === 'float' ? 0 : Math.abs(factor) / 2;
+  return !(Number(value) >= limits.min - slack && Number(value) <= limits.max + slack);
+}
+
+withData('encode takes whatever decode returned, for every message of every file', async () => {
+  const dbcs = await Promise.all(files().map((file) => loadDbc(dataPath(file), quiet)));
+  const messages = dbcs
+    .flatMap((dbc) => dbc.messages.map((message) => ({ dbc, message })))
+    .filter(({ message }) => message.byteLength <= 64);
+  const anyByte = fc.oneof(fc.nat(255), fc.nat(3), fc.constantFrom(0x7f, 0x80, 0xff));
+  const anyData = fc.array(anyByte, { minLength: 64, maxLength: 64 });
+  const property = fc.property(anyData, fc.option(fc.nat(8), { freq: 2 }), (bytes, length) => {
+    const wrong = [];
+    for (const { dbc, message } of messages) {
+      const { name, id, extended, byteLength } = message;
+      const data = bytes.slice(0, length ?? byteLength);
+      const frame = createFrame({ id, extended, fd: data.length > 8, data });
+      const { signals } = dbc.decode(frame, { partial: true });
+      const values = Object.entries(signals);
+      const force =
+        dbc.decode(frame) === undefined ||
+        values.some(([signal, value]) => isBeyondLimits(dbc.signal(name, signal), value));
+      try {
+        const again = dbc.decode(dbc.encode(name, signals, { force }), { partial: true }).signals;
+        if (!values.every(([signal, value]) => agrees(again[signal], value))) wrong.push(name);
+      } catch (error) {
+        wrong.push(error.message);
+      }
+    }
+    expect(wrong).toEqual([]);
+  });
+  // Each run takes all the messages, which are thousands.
+  const numRuns = Math.ceil((fc.readConfigureGlobal().numRuns ?? 100) / 10);
+  fc.assert(property, { numRuns, endOnFailure: true });
 });

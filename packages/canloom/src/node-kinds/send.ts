@@ -21,6 +21,8 @@ export type SendConfig = SendTiming &
         readonly message: string;
         /** Numbers or labels. The others take their start values. */
         readonly signals?: Readonly<Record<string, number | bigint | string>>;
+        /** Also sends a value beyond its limits, and a selector that selects no signals. */
+        readonly force?: boolean;
       }
   );
 
@@ -44,17 +46,20 @@ const entry = section({
       mustBe('an object with a value for each signal'),
     )
     .optional(),
+  force: flag.optional(),
   every: duration.refine((ns) => ns > 0, 'must be longer than 0').optional(),
   count: integer(0, Number.MAX_SAFE_INTEGER).optional(),
   after: duration.optional(),
   highPriority: flag.optional(),
-}).superRefine(({ frame, message, signals }, context) => {
+}).superRefine(({ frame, message, signals, force }, context) => {
   const refuse = (key: string, problem: string): void =>
     context.addIssue({ code: 'custom', path: [key], message: problem });
   if (message !== undefined) {
     if (frame !== undefined) refuse('message', 'cannot stand beside frame: give one of them');
   } else if (signals !== undefined) {
     refuse('message', 'is missing: signals belong to a message of the DBC');
+  } else if (force !== undefined) {
+    refuse('force', 'is for the signals of a message: a frame is sent as it is');
   } else if (frame === undefined) {
     refuse('frame', 'is missing: it must be a frame such as "123#01FF", unless message is given');
   }
@@ -73,12 +78,12 @@ export const send: NodeKind<Entry[]> = {
 };
 
 /** The schema and `needsDbc` have seen to a message and a DBC. */
-function encoded({ message, signals }: Entry, index: number, context: NodeContext): Frame {
+function encoded({ message, signals, force }: Entry, index: number, context: NodeContext): Frame {
   let key = 'message';
   try {
     context.dbc!.message(message!);
     key = 'signals';
-    return context.dbc!.encode(message!, signals);
+    return context.dbc!.encode(message!, signals, { force });
   } catch (error) {
     throw context.error(messageOf(error), index, key);
   }

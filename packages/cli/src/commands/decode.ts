@@ -21,6 +21,7 @@ interface Flags extends ListenFlags {
   readonly dbc: string;
   readonly encoding?: string;
   readonly channel?: string;
+  readonly partial?: boolean;
   readonly json?: boolean;
   readonly csv?: boolean;
   readonly salvage?: boolean;
@@ -38,6 +39,7 @@ export function defineDecode(program: Command, terminal: Terminal): void {
     .requiredOption('--dbc <FILE>', 'the DBC file')
     .addOption(encodingOption())
     .option('--channel <C>', 'only this channel of the log, by name or number')
+    .option('--partial', 'decode what there is of a short frame, or beside an unknown selector')
     .option('--json', 'a line of JSON for each frame')
     .addOption(new Option('--csv', 'a row for each signal').conflicts('json'))
     .addOption(strictOption())
@@ -71,7 +73,7 @@ export function defineDecode(program: Command, terminal: Terminal): void {
       const { warn: onWarning, signal } = terminal;
       const dbc = await loadDbc(flags.dbc, { encoding: flags.encoding, onWarning, signal });
       const format = flags.json ? JSON_LINES : flags.csv ? CSV : TEXT;
-      const printer = new SignalPrinter(dbc, format, terminal);
+      const printer = new SignalPrinter(dbc, format, terminal, flags.partial);
       if (isLive)
         await listen(source, flags, terminal, (entry) => {
           if (entry.kind === 'frame') printer.print(entry);

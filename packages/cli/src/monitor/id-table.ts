@@ -24,7 +24,7 @@ export interface Row {
   spanFrames: number;
   /** The latest value of each, whichever branch of a multiplexed message it is in. */
   readonly signals: Record<string, SignalValue | undefined>;
-  /** Why the latest frame gave no signals. */
+  /** Why the latest frame did not give all its signals. */
   problem: string | undefined;
 }
 
@@ -97,7 +97,10 @@ export class IdTable {
   #decode(row: Row): void {
     if (row.message === undefined) return;
     row.problem = undefined;
-    const decoded = this.dbc!.decode(row.frame, ({ description }) => (row.problem = description));
+    const decoded = this.dbc!.decode(row.frame, {
+      partial: true,
+      onProblem: ({ description }) => (row.problem = description),
+    });
     Object.assign(row.signals, decoded?.signals);
   }
 

@@ -7,8 +7,10 @@ import type {
 } from '@canloom/codecs';
 import { formatFixedPoint, hex, printable } from '@canloom/codecs/basics';
 
+type Signals = Partial<DecodedMessage['signals']>;
+
 /** Gives the lines for one frame of a message. What depends only on the message is prepared once. */
-export type MessagePrinter = (entry: FrameEntry, signals: DecodedMessage['signals']) => string;
+export type MessagePrinter = (entry: FrameEntry, signals: Signals) => string;
 
 export interface SignalFormat {
   readonly header?: string;
@@ -72,13 +74,12 @@ export const CSV: SignalFormat = {
 function perSignal(
   message: DbcMessage,
   prepare: (signal: DbcSignal) => (value: SignalValue) => string,
-): (signals: DecodedMessage['signals']) => string[] {
+): (signals: Signals) => string[] {
   const printers = message.signals.map((signal) => ({ signal, print: prepare(signal) }));
   return (signals) => {
     const parts: string[] = [];
     for (const { signal, print } of printers) {
-      if (signal.multiplexing && !Object.hasOwn(signals, signal.name)) continue;
-      parts.push(print(signals[signal.name]!));
+      if (Object.hasOwn(signals, signal.name)) parts.push(print(signals[signal.name]!));
     }
     return parts;
   };

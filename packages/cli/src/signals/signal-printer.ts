@@ -20,6 +20,7 @@ export class SignalPrinter {
     private readonly dbc: Dbc,
     format: SignalFormat,
     private readonly terminal: Terminal,
+    private readonly partial = false,
   ) {
     this.#header = format.header;
     this.#printers = new Map(
@@ -32,7 +33,7 @@ export class SignalPrinter {
 
   print(entry: FrameEntry): void {
     this.#frames++;
-    const decoded = this.dbc.decode(entry.frame, this.#note);
+    const decoded = this.dbc.decode(entry.frame, this.#note, { partial: this.partial });
     if (!decoded) return;
     this.#printHeader();
     const lines = this.#printers.get(dbcIdKey(entry.frame))!()(entry, decoded.signals);
@@ -43,14 +44,20 @@ export class SignalPrinter {
     this.#printHeader();
     const { warn } = this.terminal;
     const share = (frames: number): string =>
-      `${frames.toLocaleString('en-US')} of ${count(this.#frames, 'frame')} not decoded`;
+      `${frames.toLocaleString('en-US')} of ${count(this.#frames, 'frame')}`;
     if (this.#unknown > 0) {
       const ids = [...this.#unknownIds];
       const list = ids.slice(0, MOST_NAMED).sort().join(', ');
       const more = ids.length > MOST_NAMED ? ' and others' : '';
-      warn(`${share(this.#unknown)}: unknown id: ${list}${more}`);
+      warn(`${share(this.#unknown)} not decoded: unknown id: ${list}${more}`);
     }
-    for (const [description, frames] of this.#problems) warn(`${share(frames)}: ${description}`);
+    for (const [description, frames] of this.#problems) {
+      warn(
+        this.partial
+          ? `${share(frames)} decoded in part: ${description}`
+          : `${share(frames)} not decoded: ${description}; --partial gives what there is`,
+      );
+    }
   }
 
   /** Not before there is input, so that a missing log leaves stdout empty. */

@@ -28,12 +28,24 @@ export type DecodedMessage<Messages extends DbcSchema = AnyMessages> = {
   [Name in keyof Messages & string]: { readonly message: Name; readonly signals: Messages[Name] };
 }[keyof Messages & string];
 
-/** Why a data frame gave no signals. */
+/** The same messages, any of whose signals may be absent. */
+export type PartialMessages<Messages extends DbcSchema> = {
+  [Name in keyof Messages]: Partial<Messages[Name]>;
+};
+
+/** Why a data frame gave no signals, or with `partial` not all of them. */
 export interface DecodeProblem {
   readonly kind: 'unknown-id' | 'short-frame' | 'unknown-selector';
   readonly frame: Frame;
   /** For people. */
   readonly description: string;
+}
+
+type OnProblem = (problem: DecodeProblem) => void;
+
+interface Decoding {
+  readonly onProblem?: OnProblem;
+  readonly partial?: boolean;
 }
 
 /** A DBC file. Its methods need no `this`, and throw a `CanloomError` for a name that it lacks. */
@@ -42,6 +54,7 @@ export interface Dbc<Messages extends DbcSchema = AnyMessages> extends DbcConten
   /**
    * Each value is a number or a label, and is rounded to the signal's step; one out of range is
    * refused. A signal that is not given takes its `GenSigStartValue`, or else a raw 0.
+   * `force` also sends a value beyond its limits, and a selector that selects no signals.
    */
   encode<Name extends keyof Messages & string>(
     message: Name,
@@ -49,16 +62,27 @@ export interface Dbc<Messages extends DbcSchema = AnyMessages> extends DbcConten
       readonly [Signal in keyof Messages[Name]]?:
         SignalValue | TextFor<Messages, Messages[Name][Signal]>;
     },
+    options?: { readonly force?: boolean },
   ): Frame;
   message(name: keyof Messages & string): DbcMessage;
   signal<Name extends keyof Messages & string>(
     message: Name,
     name: keyof Messages[Name] & string,
   ): DbcSignal;
+  /**
+   * With `partial`, a short frame or one with an unknown selector gives the signals that it has.
+   * `onProblem` is still told.
+   */
+  decode(
+    frame: Frame,
+    ...how:
+      | [options: Decoding & { readonly partial: boolean | undefined }]
+      | [onProblem: OnProblem | undefined, options: Pick<Decoding, 'partial'>]
+  ): DecodedMessage<PartialMessages<Messages>> | undefined;
   /** Undefined for a remote frame, and for one that cannot be decoded, of which `onProblem` is told. */
   decode(
     frame: Frame,
-    onProblem?: (problem: DecodeProblem) => void,
+    onProblem?: OnProblem | (Decoding & { readonly partial?: undefined }),
   ): DecodedMessage<Messages> | undefined;
 }
 
@@ -80,16 +104,22 @@ export function createDbc<Messages extends DbcSchema>(content: DbcContent): Dbc<
       if (slot) return slot.signal;
       throw invalidArgument(`${message} has no signal ${describeUnknown(name, slots.keys())}`);
     },
-    decode: (frame, onProblem) =>
-      decodeFrame(byId.get(idKey(frame)), frame, onProblem) as DecodedMessage<Messages> | undefined,
-    encode: (message, signals = {}) => encodeMessage(find(message), signals),
+    decode(frame: Frame, how?: OnProblem | Decoding, options?: Decoding) {
+      const onProblem = typeof how === 'function' ? how : how?.onProblem;
+      const partial = (typeof how === 'object' ? (how ?? options) : options)?.partial === true;
+      const decoded = decodeFrame(byId.get(idKey(frame)), frame, onProblem, partial);
+      return decoded as DecodedMessage<Messages> | undefined;
+    },
+    encode: (message, signals = {}, options) =>
+      encodeMessage(find(message), signals, options?.force === true),
   };
 }
 
 function decodeFrame(
   plan: Plan | undefined,
   frame: Frame,
-  onProblem?: (problem: DecodeProblem) => void,
+  onProblem: OnProblem | undefined,
+  partial: boolean,
 ): DecodedMessage | undefined {
   if (frame.remote) return undefined;
   if (plan === undefined) {
@@ -110,7 +140,10 @@ function decodeFrame(
       frame,
       description: `${name} has ${byteLength} bytes, but the frame has ${data.length}`,
     });
-    return undefined;
+    if (!partial) return undefined;
+    const signals: Signals = {};
+    decodeInto(signals, plan.roots, data);
+    return { message: name, signals };
   }
   if (plan.words) return { message: name, signals: decodeWords(plan.words, data) };
   const signals: Signals = {};
@@ -121,5 +154,5 @@ function decodeFrame(
     frame,
     description: `${name}.${selector.name} is ${selector.field.read(data)}, which selects no signals`,
   });
-  return undefined;
+  return partial ? { message: name, signals } : undefined;
 }

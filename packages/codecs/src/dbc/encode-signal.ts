@@ -1,28 +1,32 @@
 import { invalidArgument } from '../values/errors.js';
 import { quote } from '../text/printable.js';
 import type { Field } from './field.js';
-import type { SignalValue } from './model.js';
+import type { DbcSignal, SignalValue } from './model.js';
 import { describeUnknown } from './names.js';
 import type { Slot } from './plan.js';
 
-/** The share of a step by which a value may pass a limit, for the noise of floating point. */
-const LIMIT_TOLERANCE = 1e-6;
+type Limits = NonNullable<DbcSignal['limits']>;
+
+/** The share of a step that is put down to the noise of floating point. */
+const NOISE = 1e-6;
+/** Half the distance between neighbouring 32-bit floats, at most, as a share of their size. */
+const FLOAT_ROUNDING = 2 ** -24;
 
 /** The bits for a number or a label. Throws an error that starts with `place`. */
-export function encodeSignal(slot: Slot, given: unknown, place: string): bigint {
+export function encodeSignal(slot: Slot, given: unknown, place: string, force: boolean): bigint {
   const { field, signal } = slot;
   const value = toValue(slot, given, place);
-  const outOfRange = (min: SignalValue, max: SignalValue, what: string): Error =>
-    invalidArgument(`${place}: ${value} is out of range: ${what} ${min} to ${max}`);
+  const outOfRange = (why: string): Error =>
+    invalidArgument(`${place}: ${value} is out of range: ${why}`);
   const { limits, labels } = signal;
+  const raw = toRaw(field, value);
   // Value tables name codes such as "not available" that lie outside the limits.
-  if (limits && !labels.has(value)) {
-    const slack = Math.abs(field.factor) * LIMIT_TOLERANCE;
-    if (!(Number(value) >= limits.min - slack && Number(value) <= limits.max + slack)) {
-      throw outOfRange(limits.min, limits.max, 'its limits are');
+  if (limits && !force && !labels.has(value)) {
+    const sent = field.factor === 0 ? value : Number(raw) * field.factor + field.offset;
+    if (![value, sent].every((each) => isWithin(limits, Number(each), field))) {
+      throw outOfRange(`its limits are ${limits.min} to ${limits.max}; force sends it anyway`);
     }
   }
-  const raw = toRaw(field, value);
   if (field.type === 'float') {
     const stored = field.bitLength === 32 ? Math.fround(Number(raw)) : Number(raw);
     if (Number.isFinite(stored) || !Number.isFinite(Number(value))) return field.bitsOfRaw(raw);
@@ -32,10 +36,19 @@ export function encodeSignal(slot: Slot, given: unknown, place: string): bigint 
   const least = field.type === 'signed' ? -span / 2n : 0n;
   const most = least + span - 1n;
   if (raw >= least && raw <= most) return field.bitsOfRaw(raw);
-  // As a number, the top of a wide signal rounds up.
-  if (raw === Number(most)) return field.bitsOfRaw(most);
+  // As numbers, the ends of a wide signal may round outwards.
   const [a, b] = [field.valueOfRaw(least), field.valueOfRaw(most)];
-  throw outOfRange(a < b ? a : b, a < b ? b : a, `its ${field.bitLength} bits hold`);
+  const [min, max] = a < b ? [a, b] : [b, a];
+  if (value >= min && value <= max) return field.bitsOfRaw(raw < least ? least : most);
+  throw outOfRange(`its ${field.bitLength} bits hold ${min} to ${max}`);
+}
+
+/** A limit seldom lies on a step, so the nearest step counts as within it. */
+function isWithin({ min, max }: Limits, value: number, { type, factor, offset }: Field): boolean {
+  const slack = (limit: number): number =>
+    Math.abs(factor) * NOISE +
+    (type === 'float' ? Math.abs(limit - offset) * FLOAT_ROUNDING : Math.abs(factor) / 2);
+  return value >= min - slack(min) && value <= max + slack(max);
 }
 
 /** What a signal carries if it is not given: the file's start value, or else a raw 0. */

@@ -6,12 +6,12 @@ import { encodeSignal, startBits } from './encode-signal.js';
 import { describeUnknown } from './names.js';
 import type { Plan, Slot } from './plan.js';
 
-export function encodeMessage(plan: Plan, signals: unknown): Frame {
+export function encodeMessage(plan: Plan, signals: unknown, force: boolean): Frame {
   const { name, id, extended, fd, brs, byteLength } = plan.message;
   if (byteLength > MAX_FD_BYTES) {
     throw invalidArgument(`${name} has ${byteLength} bytes, which no single frame holds`);
   }
-  const given = encodeGiven(plan, signals);
+  const given = encodeGiven(plan, signals, force);
   const data = new Uint8Array(byteLength);
   const active = new Map<Slot, bigint>();
   const activate = (slots: readonly Slot[]): void => {
@@ -21,19 +21,23 @@ export function encodeMessage(plan: Plan, signals: unknown): Frame {
       slot.field.writeBits(data, bits);
       if (slot.dependents.length === 0) continue;
       const branch = slot.branch(data);
-      if (!branch) {
+      if (!branch && !force) {
         const value = slot.field.read(data);
-        throw invalidArgument(`${name}.${slot.name}: ${value} selects no signals: give another`);
+        throw invalidArgument(
+          `${name}.${slot.name}: ${value} selects no signals: give another, or set force`,
+        );
       }
-      activate(branch);
+      activate(branch ?? []);
     }
   };
   activate(plan.roots);
   // Where signals overlap, those that were given and the selectors win over start values.
   const binding = [...active].filter(([slot]) => given.has(slot) || slot.dependents.length > 0);
+  // A value that several patterns of bits decode to, such as NaN, leaves the choice to the others.
+  binding.sort(([a], [b]) => Number(tellsItsBits(a)) - Number(tellsItsBits(b)));
   for (const [{ field }, bits] of binding) field.writeBits(data, bits);
   for (const [slot, bits] of binding) {
-    if (slot.field.readBits(data) === bits) continue;
+    if (Object.is(slot.field.read(data), slot.field.valueOfBits(bits))) continue;
     throw invalidArgument(
       `${name}.${slot.name} overlaps another signal, whose value contradicts it`,
     );
@@ -49,7 +53,15 @@ export function encodeMessage(plan: Plan, signals: unknown): Frame {
   return createFrame({ id, extended, fd, brs, data });
 }
 
-function encodeGiven({ message, slots }: Plan, signals: unknown): Map<Slot, bigint> {
+function tellsItsBits({ field }: Slot): boolean {
+  return field.factor !== 0 && (field.isNarrow || field.isBig);
+}
+
+function encodeGiven(
+  { message, slots }: Plan,
+  signals: unknown,
+  force: boolean,
+): Map<Slot, bigint> {
   if (Object.prototype.toString.call(signals) !== '[object Object]') {
     throw invalidArgument(
       `the signals of ${message.name} must be a plain object of values, not ${quote(signals)}`,
@@ -61,7 +73,8 @@ function encodeGiven({ message, slots }: Plan, signals: unknown): Map<Slot, bigi
     if (!slot) {
       throw invalidArgument(`${message.name} has no signal ${describeUnknown(name, slots.keys())}`);
     }
-    if (value !== undefined) given.set(slot, encodeSignal(slot, value, `${message.name}.${name}`));
+    if (value !== undefined)
+      given.set(slot, encodeSignal(slot, value, `${message.name}.${name}`, force));
   }
   return given;
 }

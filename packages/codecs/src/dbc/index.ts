@@ -5,6 +5,7 @@ export {
   type DbcSchema,
   type DecodedMessage,
   type DecodeProblem,
+  type PartialMessages,
 } from './dbc.js';
 export type { DbcLabels } from './label-types.js';
 export { type DbcMessage, type DbcSignal, idKey as dbcIdKey, type SignalValue } from './model.js';

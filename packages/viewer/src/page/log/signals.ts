@@ -14,6 +14,7 @@ import { lastUpTo } from './search.js';
 
 /** A cyclic message is taken to be missing after this many of its periods. */
 const MISSED_PERIODS = 5;
+const PARTIAL = { partial: true };
 
 /** A signal on a bus. There is one object for each, so they can be compared. */
 export interface Signal {
@@ -65,7 +66,7 @@ export class Signals {
 
   /** Those that the frame has, in the order of the DBC file. */
   decode(bus: number, frame: Frame): [Signal, SignalValue][] {
-    const values = this.#dbc.decode(frame)?.signals ?? {};
+    const values = this.#dbc.decode(frame, PARTIAL)?.signals ?? {};
     return (this.#ofMessage[bus]!.get(idKey(frame)) ?? [])
       .filter(({ signal }) => Object.hasOwn(values, signal.name))
       .map((each) => [each, values[each.signal.name]!]);
@@ -98,7 +99,7 @@ export class Signals {
   }
 
   #read({ signal }: Signal, index: number): SignalValue | undefined {
-    const values = this.#dbc.decode(this.recording.frame(index)!)?.signals;
+    const values = this.#dbc.decode(this.recording.frame(index)!, PARTIAL)?.signals;
     return values && Object.hasOwn(values, signal.name) ? values[signal.name] : undefined;
   }
 }
