@@ -324,3 +324,23 @@ describe('a plugin', () => {
     );
   });
 });
+
+test.each([
+  [
+    '{\n"transport": "nats://a/b",\n// the nodes\n"nodes": {"a": {}}}',
+    ':3: not valid JSON: "// the nodes" is a comment',
+  ],
+  ['{"nodes": {"a": {}} /* one */\n}', ':1: not valid JSON: "/* one */" is a comment'],
+  ['{"nodes": {"a": {}}\n// "password": "hunter2"\n}', '"// "password": "***"" is a comment'],
+])('a comment in the JSON %j is named', async (text, message) => {
+  await expect(loadConfig(scratch({ 'a.json': text })('a.json'))).rejects.toThrow(message);
+});
+
+test('the digits of a bit rate may be text', async () => {
+  const given = { bitrate: '250000', ...node({ controller: { fdBitrate: '4000000' } }) };
+  const config = await loadConfig(scratch({ 'a.json': given })('a.json'));
+  expect([config.bitrate, config.nodes.a.controller.fdBitrate]).toEqual([250_000, 4_000_000]);
+  const network = await openNetwork(given);
+  expect(network.buses[0].bitrate).toBe(250_000);
+  await network.close();
+});

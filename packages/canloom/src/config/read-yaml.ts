@@ -1,9 +1,12 @@
 import { extname } from 'node:path';
-import { CanloomError, messageOf, printable } from '@canloom/codecs';
+import { CanloomError, messageOf, printable, quote } from '@canloom/codecs';
 import type { KeyPath, Locate } from '@canloom/core/config';
 import { createTextDecoder, fileChunks, fileName } from '@canloom/logs';
 import type { Document } from 'yaml';
+
 const MAX_CONFIG_BYTES = 1024 * 1024;
+/** Texts and `#` comments, which the parser takes, are matched to pass over the slashes in them. */
+const SLASH_COMMENT = /"(?:[^"\\\n]|\\.)*"?|#.*|(?<![\w:/])(\/[/*].*)/g;
 
 /** Reads JSON too. */
 export async function readYaml(path: string): Promise<{ config: unknown; locate: Locate }> {
@@ -22,6 +25,13 @@ export async function readYaml(path: string): Promise<{ config: unknown; locate:
     prettyErrors: false,
   });
   const [error] = document.errors;
+  const comment = error && isJson && [...text.matchAll(SLASH_COMMENT)].find((match) => match[1]);
+  if (comment) {
+    const shown = quote(withoutSecretsOf(text, comment[0]));
+    throw invalid(
+      `${placeOf(comment.index)}: not valid JSON: ${shown} is a comment, which JSON does not have: remove it, or use YAML and #`,
+    );
+  }
   if (error)
     throw invalid(
       `${placeOf(error.pos[0])}: not valid ${isJson ? 'JSON' : 'YAML'}: ${withoutSecretsOf(text, error.message)}`,

@@ -32,11 +32,15 @@ const ranged = (key: keyof typeof CONFIG_RANGES): z.ZodType<number> =>
   integer(CONFIG_RANGES[key][0], CONFIG_RANGES[key][1]);
 
 function bitrate(phase: Phase): z.ZodType<number> {
-  const isRate = (value: unknown): boolean => Number.isInteger(value) && (value as number) > 0;
-  const rate = z.custom<number>(isRate, mustBe('a whole number of bit/s, such as 500000'));
+  // Templates and environment variables give text.
+  const isRate = (value: unknown): boolean =>
+    typeof value === 'string'
+      ? /^[1-9]\d{0,8}$/.test(value)
+      : Number.isInteger(value) && (value as number) > 0;
+  const rate = z.custom<number | string>(isRate, mustBe('a whole number of bit/s, such as 500000'));
   return converted(rate, (value) => {
-    computeBitTiming(phase, value);
-    return value;
+    computeBitTiming(phase, Number(value));
+    return Number(value);
   });
 }
 
