@@ -167,3 +167,40 @@ test('decode refuses what is no frame, where it could be taken for an unknown id
   for (const given of ['120#03E8', { frame: parseFrame('120#03E8') }])
     expect(() => parseDbc('BO_ 288 Motor: 2 Ecu\n').decode(given)).toThrow('decode takes a frame');
 });
+
+test('with partial, the operators emit what there is, and still report', () => {
+  const paged = parseDbc(`BS_:
+BO_ 1 M: 3 N
+ SG_ Page M : 0|8@1+ (1,0) [0|0] "" N
+ SG_ X m1 : 16|8@1+ (1,0) [0|0] "" N
+ SG_ Always : 8|8@1+ (1,0) [0|0] "" N`);
+  const source = of(at(1, '001#020700'), at(2, '001#0108'), at(3, '001#01'));
+  const kinds = [];
+  const options = { partial: true, onProblem: ({ kind }) => kinds.push(kind) };
+  const messages = collect(source.pipe(decodeMessages(paged, options)));
+  expect([messages.map(({ signals }) => signals), kinds]).toEqual([
+    [{ Page: 2, Always: 7 }, { Page: 1, Always: 8 }, { Page: 1 }],
+    ['unknown-selector', 'short-frame', 'short-frame'],
+  ]);
+  const samples = collect(source.pipe(decodeSignal(paged, 'M', 'Always', options)));
+  expect(samples.map(({ value }) => value)).toEqual([7, 8]);
+});
+
+test("a config's send goes beyond the limits only with force", async () => {
+  const file = scratch({ 'a.dbc': 'BS_:\nBO_ 1 M: 1 N\n SG_ X : 0|8@1+ (1,0) [0|9] "" N' })(
+    'a.dbc',
+  );
+  const open = (force) =>
+    openNetwork({
+      clock: 'virtual',
+      dbc: file,
+      onWarning() {},
+      nodes: { a: { send: [{ message: 'M', signals: { X: 10 }, force }] }, b: {} },
+    });
+  await expect(open(false)).rejects.toThrow('its limits are 0 to 9; force sends it anyway');
+  const network = await open(true);
+  onTestFinished(() => network.close());
+  const frames = collect(network.frames$);
+  await network.run();
+  expect(frames.map(textOf)).toEqual(['001#0A']);
+});

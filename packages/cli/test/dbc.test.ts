@@ -70,9 +70,15 @@ test('decode sums up what it could not decode, and goes on', async () => {
   expect([status, stdout.split('\n').length]).toEqual([0, 2]);
   expect(stderr.split('\n').slice(1, -1)).toEqual([
     'canloom: warning: 2 of 5 frames not decoded: unknown id: 777',
-    'canloom: warning: 1 of 5 frames not decoded: Odd has 2 bytes, but the frame has 1',
-    'canloom: warning: 1 of 5 frames not decoded: Mux.Page is 9, which selects no signals',
+    'canloom: warning: 1 of 5 frames not decoded: Odd has 2 bytes, but the frame has 1; --partial gives what there is',
+    'canloom: warning: 1 of 5 frames not decoded: Mux.Page is 9, which selects no signals; --partial gives what there is',
   ]);
+});
+
+test('--partial prints what there is, and says so', async () => {
+  const { stdout, stderr } = await decode('(1) c 001#00\n(1) c 003#0900000000\n', '--partial');
+  expect(stdout).toBe('(1.000000) c 001 Odd  __proto__=-40 =1+1\n(1.000000) c 003 Mux  Page=9\n');
+  expect(stderr).toContain('1 of 2 frames decoded in part: Odd has 2 bytes, but the frame has 1');
 });
 
 test('--channel chooses, and --strict stops at a bad line', async () => {
@@ -164,6 +170,25 @@ odd.encode('Odd', { 'a-b': 1 });
 const page = odd.decode(parseFrame('003#'));
 // @ts-expect-error
 if (page?.message === 'Mux') page.signals.Float.toFixed();
+
+const frame = parseFrame('120#03');
+const some = dbc.decode(frame, { partial: true, onProblem: ({ kind }) => kind });
+// @ts-expect-error
+if (some?.message === 'Motor') some.signals.Speed.toFixed();
+if (some?.message === 'Motor') dbc.encode(some.message, some.signals, { force: true });
+const third = dbc.decode(frame, ({ kind }) => kind, { partial: true });
+// @ts-expect-error
+if (third?.message === 'Motor') third.signals.Speed.toFixed();
+const wholes: ReturnType<typeof dbc.decode>[] = [
+  dbc.decode(frame, ({ kind }) => kind),
+  dbc.decode(frame, { onProblem: ({ kind }) => kind }),
+];
+for (const whole of wholes) if (whole?.message === 'Motor') whole.signals.Speed.toFixed();
+node.received$.pipe(decodeMessages(dbc, { partial: true })).subscribe((item) => {
+  // @ts-expect-error
+  if (item.message === 'Motor') item.signals.Speed.toFixed();
+});
+node.received$.pipe(decodeSignal(dbc, 'Motor', 'Speed', { partial: true })).subscribe(({ value }) => value * 2);
 
 const plain: Dbc[] = [dbc, odd];
 // @ts-expect-error

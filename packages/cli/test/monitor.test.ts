@@ -149,6 +149,15 @@ describe('into a pipe', () => {
     expect(last).toMatch(/body +123 +Engine +2 .* 02.?\n +Engine has 3 bytes, but the frame has 1/);
   });
 
+  test('shows the signals that a short frame has, and says that it is short', async () => {
+    const path = scratch({
+      'a.log': '(0.0) can0 100#05\n',
+      'a.dbc': 'BS_:\nBO_ 256 M: 8 N\n SG_ X : 0|8@1+ (1,0) [0|0] "" N\n',
+    });
+    const { stdout } = await canloom(path(), 'monitor', 'a.log', '--dbc', 'a.dbc');
+    expect(stdout).toMatch(/X \.+ 5\n +M has 8 bytes, but the frame has 1/);
+  });
+
   test('--for ends it on a transport, and flags of the other kind of source are refused', async () => {
     const path = scratch();
     const [timed, ...refused] = await Promise.all([

@@ -41,6 +41,25 @@ withChromium(
   },
 );
 
+withChromium(
+  'a short frame, and one with an unknown selector, give the signals they have',
+  async () => {
+    const path = scratch({
+      'a.log': '(0.0) can0 100#020700\n(0.1) can0 100#0108\n',
+      'a.dbc': `BS_:
+BO_ 256 M: 3 X
+ SG_ Page M : 0|8@1+ (1,0) [0|0] "" X
+ SG_ Always : 8|8@1+ (1,0) [0|0] "" X
+ SG_ Last m1 : 16|8@1+ (1,0) [0|0] "" X
+`,
+    });
+    const { text, press } = await view(path, 'a.log', { dbc: path('a.dbc'), signals: ['Always'] });
+    expect(await text('.row')).toMatch(/Always\W*7.*Always\W*8/);
+    await press('End');
+    expect(await text('.lane.signal output')).toBe('8');
+  },
+);
+
 withChromium('text from logs and DBC files stays text', async () => {
   const markup = '</script><!--<b>x</b>&amp;';
   const name = '<b>x&amp;.canlog';

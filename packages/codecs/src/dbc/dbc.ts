@@ -104,7 +104,7 @@ export function createDbc<Messages extends DbcSchema>(content: DbcContent): Dbc<
       if (slot) return slot.signal;
       throw invalidArgument(`${message} has no signal ${describeUnknown(name, slots.keys())}`);
     },
-    decode(frame: Frame, how?: OnProblem | Decoding, options?: Decoding) {
+    decode(frame: Frame, how?: OnProblem | Decoding | null, options?: Decoding) {
       const onProblem = typeof how === 'function' ? how : how?.onProblem;
       const partial = (typeof how === 'object' ? (how ?? options) : options)?.partial === true;
       const decoded = decodeFrame(byId.get(idKey(frame)), frame, onProblem, partial);
