@@ -81,9 +81,10 @@ async function readPlainly(Parser, bytes) {
   const parser = new Parser(() => {});
   const entries = [];
   for (const line of String(bytes).split(/[\r\n]/)) {
-    if (line.length > MAX_LINE_LENGTH) continue;
-    entries.push(await unlessRefused(() => parser.parseLine(line.replace(/^\ufeff/, ''))));
+    const parse = () => parser.parseLine(line.replace(/^\ufeff/, ''));
+    entries.push(line.length > MAX_LINE_LENGTH ? undefined : await unlessRefused(parse));
   }
+  if (entries.at(-1) && entries.filter(Boolean).length > 1 && parser.looksCut()) entries.pop();
   return entries.filter(Boolean);
 }
 

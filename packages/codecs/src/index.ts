@@ -49,7 +49,7 @@ export {
 export { describeThrown, placesIn } from './text/describe-thrown.js';
 export { type Duration, formatDuration, formatFixedPoint, parseDuration } from './text/duration.js';
 export { bytesToHex, hex, hexToBytes } from './text/hex.js';
-export { printable, quote, withoutCredentials } from './text/printable.js';
+export { printable, quote, quoteLine, withoutCredentials } from './text/printable.js';
 export { CanloomError, type ErrorCode, invalidArgument, messageOf } from './values/errors.js';
 export { isBytes, isError, isPromise } from './values/realms.js';
 export { shareClass } from './values/share-class.js';

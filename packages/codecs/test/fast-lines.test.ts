@@ -29,7 +29,14 @@ const anyEntry = fc.record({
 const anyEdit = fc.tuple(
   fc.nat(),
   fc.nat(2),
-  fc.constantFrom('', ...' \t0189AFafGxXRTrdL#._(),=ä', '  Length = 1 BitCount = 2 ID = 9'),
+  fc.constantFrom(
+    '',
+    ...' \t0189AFafGxXRTrdL#._(),=ä',
+    '  Length = 1 BitCount = 2 ID = 9',
+    ' 07',
+    ' 7',
+    ' 0',
+  ),
 );
 
 function edited(line, edits) {

@@ -24,7 +24,13 @@ withData("python-can's test logs read as it reads them, by content alone", async
       time: Math.round((time - frames[0].time) / 1000) / 1e6,
       data: Buffer.from(data).toString('hex'),
     }));
-    expect(actual, name).toEqual(lines.map((line) => legal(JSON.parse(line))));
+    const expected = lines.map((line) => legal(JSON.parse(line)));
+    // Its one line has the bytes 00 to 3F, of which python-can keeps 8.
+    if (name.startsWith('single_frame.asc')) {
+      const all = Buffer.from(Array.from({ length: 64 }, (_, byte) => byte));
+      Object.assign(expected[0], { fd: true, data: all.toString('hex') });
+    }
+    expect(actual, name).toEqual(expected);
   }
 });
 

@@ -203,7 +203,7 @@ test('a usual ASC line whose time passes the limit is one bad line', async () =>
   expect(await read(lines.join('\n'))).toMatchObject({
     frames: ['002#'],
     warnings: [
-      'LOG, line 2: its time is beyond 10^12 seconds',
+      `LOG, line 2: its time is beyond 10^12 seconds, in "${lines[1]}"`,
       expect.stringContaining('skipped 1'),
     ],
   });

@@ -44,8 +44,8 @@ test('a bad line is named, skipped and counted; strict stops at it', async () =>
   );
   expect(entries.map(textOf)).toEqual(['001#', '003#']);
   expect(warnings).toEqual([
-    'a.log, line 2: "002#0" is not a frame: the data is pairs of hex digits',
-    'a.log, line 3: it is longer than 4096 characters',
+    'a.log, line 2: "002#0" is not a frame: the data is pairs of hex digits, in "(1.1) can0 002#0"',
+    `a.log, line 3: it is longer than 4096 characters, in "${'x'.repeat(320)}..."`,
     'a.log: skipped 2 that could not be read, and read 2',
   ]);
   await expect(toArray(readLog(path('a.log'), { strict: true }))).rejects.toThrow('a.log, line 2');
@@ -127,10 +127,10 @@ const ASC = 'date Mon Mar 4 10:00:00.000 2024\nbase hex timestamps absolute\n';
 test.each([
   [
     'a.csv',
-    'Time Stamp,ID,Extended,Bus,LEN,D1,D3\n1,109,false,0,1,01,03\n2,109,false,0,3,01,03\n',
+    'Time Stamp,ID,Extended,Bus,LEN,D1,D3\n1,109,false,0,1,01,00\n2,109,false,0,3,01,03\n',
     'no column D2',
   ],
-  ['a.asc', `${ASC}0.1 1 123 Rx d 2 01 02 03 04\n`, 'more bytes than its DLC says'],
+  ['a.asc', `${ASC}0.1 1 123 Rx d 2 01 02 03 04\n0.2 1 1 Rx r\n`, 'but there are more'],
   ['a.asc', `${ASC}0.1 CANFD 1 Rx 123 1 0 f 1 01 0 0 3000\n`, 'DLC and length disagree'],
   ['a.asc', `${ASC}0.1 1 123 Rx r\n0.2 l 123 Rx r\n`, 'line 4'],
 ])('%s with %j is not misread in silence', async (name, content, warning) => {

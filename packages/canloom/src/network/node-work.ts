@@ -143,12 +143,21 @@ export class NodeWork {
   #createContext(node: string, key: KeyPath, dbc: Dbc | undefined): NodeContext {
     const { config, registry, platform, warn } = this.setting;
     const { signal } = this.#closing;
-    async function* read(log: StoredLog, follow?: boolean): AsyncGenerator<readonly LogEntry[]> {
+    async function* read(
+      log: StoredLog,
+      { follow, times }: Parameters<NodeContext['readLog']>[1] = {},
+    ): AsyncGenerator<readonly LogEntry[]> {
       const record =
         config.record === undefined ? undefined : platform.findLog(config.record, registry);
       if (record && (await log.isSameAs(record)))
         throw keyError(['record'], `cannot be ${record.name}: ${node} plays that file`);
-      yield* platform.readEntries(log, { strict: config.strict, onWarning: warn, follow, signal });
+      yield* platform.readEntries(log, {
+        strict: config.strict,
+        onWarning: warn,
+        follow,
+        times,
+        signal,
+      });
     }
     return {
       node,
@@ -159,7 +168,7 @@ export class NodeWork {
       importDefault: (module) => platform.importDefault(module, key),
       readLog(path, options) {
         const log = platform.findLog(path, registry);
-        return { name: log.name, batches: read(log, options?.follow) };
+        return { name: log.name, batches: read(log, options) };
       },
     };
   }

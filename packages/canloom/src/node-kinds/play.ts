@@ -1,6 +1,6 @@
-import { CanloomError } from '@canloom/codecs';
+import { CanloomError, type LogTimes } from '@canloom/codecs';
 import type { NodeContext, NodeKind, TimedFrame } from '@canloom/core';
-import { flag, section, shorthand, speed, text } from '@canloom/core/config';
+import { flag, oneOf, section, shorthand, speed, text } from '@canloom/core/config';
 import { ChannelChoice } from '@canloom/logs';
 import { z } from 'zod';
 import { resolveSource } from './source.js';
@@ -11,6 +11,8 @@ export interface PlayConfig {
   readonly speed?: number | 'max';
   /** Only this channel, by its name or the file's number for it. */
   readonly channel?: string | number;
+  /** Of a candump log. With `'delta'`, each stamp counts from the line before. */
+  readonly times?: LogTimes;
   /** For a `nats://` URL: plays on as the log grows, until its recorder closes it. */
   readonly follow?: boolean;
 }
@@ -19,6 +21,7 @@ const playOptions = section({
   file: text('the path of a log'),
   speed: speed.optional(),
   follow: flag.optional(),
+  times: oneOf(['absolute', 'delta']).optional(),
   channel: z
     .preprocess(
       (value) => (Number.isInteger(value) ? String(value) : value),
@@ -37,11 +40,11 @@ export const play: NodeKind<Play> = {
 
 /** The log's first frame is due at once, and the others at their distance from it. */
 async function* timeLog(
-  { file, speed = 1, channel, follow }: Play,
+  { file, speed = 1, channel, follow, times }: Play,
   context: NodeContext,
 ): AsyncGenerator<TimedFrame[]> {
   const { warn } = context;
-  const { name, batches } = context.readLog(file, { follow });
+  const { name, batches } = context.readLog(file, { follow, times });
   const channels = new ChannelChoice(channel);
   let originNs: number | undefined;
   let errorFrames = 0;

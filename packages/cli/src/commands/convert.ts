@@ -7,11 +7,13 @@ import {
   pluginOption,
   salvageOption,
   strictOption,
+  type TimesFlag,
+  timesOption,
 } from '../flags/options.js';
 import { showProgress } from '../terminal/progress.js';
 import type { Terminal } from '../terminal/terminal.js';
 
-interface Flags {
+interface Flags extends TimesFlag {
   readonly format?: string;
   readonly channel?: string;
   readonly bitrate?: number;
@@ -42,6 +44,7 @@ export function defineConvert(program: Command, terminal: Terminal): void {
     .addOption(
       new Option('--timescale <D>', 'the step of a .vcd').choices(['1ns', '10ns', '100ns', '1us']),
     )
+    .addOption(timesOption())
     .addOption(strictOption())
     .addOption(salvageOption())
     .addOption(followOption())

@@ -10,6 +10,8 @@ import {
   pluginOption,
   salvageOption,
   strictOption,
+  type TimesFlag,
+  timesOption,
 } from '../flags/options.js';
 import { listen, type ListenFlags, readingsOf } from '../running/listen.js';
 import { CSV, JSON_LINES, TEXT } from '../signals/formats.js';
@@ -17,7 +19,7 @@ import { SignalPrinter } from '../signals/signal-printer.js';
 import { showProgress } from '../terminal/progress.js';
 import { type Terminal, UsageError } from '../terminal/terminal.js';
 
-interface Flags extends ListenFlags {
+interface Flags extends ListenFlags, TimesFlag {
   readonly dbc: string;
   readonly encoding?: string;
   readonly channel?: string;
@@ -27,6 +29,8 @@ interface Flags extends ListenFlags {
   readonly salvage?: boolean;
   readonly follow?: boolean;
 }
+
+const LOG_FLAGS = ['follow', 'channel', 'times'] as const;
 
 export function defineDecode(program: Command, terminal: Terminal): void {
   program
@@ -42,6 +46,7 @@ export function defineDecode(program: Command, terminal: Terminal): void {
     .option('--partial', 'decode what there is of a short frame, or beside an unknown selector')
     .option('--json', 'a line of JSON for each frame')
     .addOption(new Option('--csv', 'a row for each signal').conflicts('json'))
+    .addOption(timesOption())
     .addOption(strictOption())
     .addOption(salvageOption())
     .addOption(followOption())
@@ -65,10 +70,8 @@ export function defineDecode(program: Command, terminal: Terminal): void {
       if (!isLive && hasTransportFlag(flags)) {
         throw new UsageError('--for, --listen-only and bit rates are for a transport, not a log');
       }
-      if (isLive && (flags.channel ?? flags.follow) !== undefined)
-        throw new UsageError(
-          `--${flags.follow ? 'follow' : 'channel'} is for a log, not a transport`,
-        );
+      const logFlag = LOG_FLAGS.find((name) => flags[name] !== undefined);
+      if (isLive && logFlag) throw new UsageError(`--${logFlag} is for a log, not a transport`);
       const { loadDbc } = await import('canloom');
       const { warn: onWarning, signal } = terminal;
       const dbc = await loadDbc(flags.dbc, { encoding: flags.encoding, onWarning, signal });
@@ -101,14 +104,24 @@ async function isTransport(source: string, flags: Flags, { signal }: Terminal): 
 
 async function decodeLog(
   path: string,
-  { strict, salvage, follow, channel, plugin: plugins }: Flags,
+  { strict, salvage, follow, channel, times, plugin: plugins }: Flags,
   printer: SignalPrinter,
   terminal: Terminal,
 ): Promise<void> {
   const { readLog } = await import('canloom');
   const { warn: onWarning, signal } = terminal;
   const onProgress = showProgress(terminal);
-  const options = { strict, salvage, follow, channel, plugins, onWarning, onProgress, signal };
+  const options = {
+    strict,
+    salvage,
+    follow,
+    channel,
+    times,
+    plugins,
+    onWarning,
+    onProgress,
+    signal,
+  };
   for await (const entry of readLog(path, options)) {
     if (entry.kind === 'frame') printer.print(entry);
     if (terminal.isBackedUp) await terminal.drain();

@@ -7,6 +7,7 @@ import {
   examples,
   pluginOption,
   speed,
+  timesOption,
 } from '../flags/options.js';
 import type { MonitorFlags } from '../monitor/run-monitor.js';
 import { readingsOf } from '../running/listen.js';
@@ -27,6 +28,7 @@ export function defineMonitor(program: Command, terminal: Terminal): void {
     .option('--listen-only', 'on a transport: do not acknowledge frames')
     .option('--channel <C>', 'of a log: only this channel, by name or number')
     .option('--speed <X>', 'of a log: a factor, as in 0.5 or 10, or max', speed)
+    .addOption(timesOption())
     .addOption(bitrateOption())
     .addOption(dataBitrateOption())
     .addOption(pluginOption())
@@ -46,6 +48,7 @@ export function defineMonitor(program: Command, terminal: Terminal): void {
       if (isLive && (flags.channel ?? flags.speed) !== undefined) {
         throw new UsageError('--channel and --speed are for a log, not a transport');
       }
+      if (isLive && flags.times) throw new UsageError('--times is for a log, not a transport');
       if (!isLive && flags.listenOnly) {
         throw new UsageError('--listen-only is for a transport, not a log');
       }

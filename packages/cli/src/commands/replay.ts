@@ -14,11 +14,13 @@ import {
   pluginOption,
   speed,
   strictOption,
+  type TimesFlag,
+  timesOption,
 } from '../flags/options.js';
 import { showProgress } from '../terminal/progress.js';
 import { ExitStatus, type Terminal, UsageError } from '../terminal/terminal.js';
 
-interface Flags extends NetworkFlags {
+interface Flags extends NetworkFlags, TimesFlag {
   readonly verify?: boolean;
   readonly rerun?: string;
   readonly node?: string[];
@@ -29,7 +31,7 @@ interface Flags extends NetworkFlags {
   readonly json?: boolean;
 }
 
-const PLAY_FLAGS = ['transport', 'channel', 'speed', 'bitrate', 'dataBitrate', 'strict'];
+const PLAY_FLAGS = ['transport', 'channel', 'speed', 'bitrate', 'dataBitrate', 'strict', 'times'];
 
 export function defineReplay(program: Command, terminal: Terminal): void {
   program
@@ -67,6 +69,7 @@ export function defineReplay(program: Command, terminal: Terminal): void {
     .addOption(bitrateOption())
     .addOption(dataBitrateOption())
     .addOption(followOption().conflicts('rerun'))
+    .addOption(timesOption())
     .addOption(strictOption())
     .addOption(pluginOption())
     .option('--json', 'print only the result, as JSON')
@@ -158,7 +161,13 @@ async function play(path: string, flags: Flags, terminal: Terminal): Promise<voi
   const { playbackConfig } = await import('canloom');
   const { runNetwork } = await import('../running/run-network.js');
   const clock = typeof flags.speed === 'number' ? 'real' : 'auto';
-  const settings = { file: path, speed: flags.speed, channel: flags.channel, follow: flags.follow };
+  const settings = {
+    file: path,
+    speed: flags.speed,
+    channel: flags.channel,
+    follow: flags.follow,
+    times: flags.times,
+  };
   const reading = { plugins: flags.plugin, onWarning: terminal.warn, signal: terminal.signal };
   const config = applyFlags(await playbackConfig(settings, reading), { ...flags, clock });
   const { summary, lines } = await runNetwork(config, terminal, (network) => {

@@ -9,10 +9,12 @@ import {
   examples,
   pluginOption,
   strictOption,
+  type TimesFlag,
+  timesOption,
 } from '../flags/options.js';
 import { type Terminal, UsageError } from '../terminal/terminal.js';
 
-interface Flags extends NetworkFlags {
+interface Flags extends NetworkFlags, TimesFlag {
   readonly play?: string;
   readonly channel?: string;
   readonly json?: boolean;
@@ -40,6 +42,7 @@ export function defineRun(program: Command, terminal: Terminal): void {
         'auto',
       ]),
     )
+    .addOption(timesOption())
     .addOption(strictOption())
     .addOption(pluginOption())
     .option('--json', 'print the summary as JSON')
@@ -60,11 +63,12 @@ export function defineRun(program: Command, terminal: Terminal): void {
 
 async function readConfig(
   path: string | undefined,
-  { play: file, channel, plugin: plugins }: Flags,
+  { play: file, channel, times, plugin: plugins }: Flags,
 ): Promise<NetworkConfig> {
   if (file === undefined && channel !== undefined)
     throw new UsageError('--channel goes with --play');
-  const play = file === undefined ? undefined : { file, channel };
+  if (file === undefined && times !== undefined) throw new UsageError('--times goes with --play');
+  const play = file === undefined ? undefined : { file, channel, times };
   const { loadConfig, playbackConfig } = await import('canloom');
   if (path === undefined) {
     if (play === undefined)

@@ -9,11 +9,13 @@ import {
   pluginOption,
   salvageOption,
   strictOption,
+  type TimesFlag,
+  timesOption,
 } from '../flags/options.js';
 import { showProgress } from '../terminal/progress.js';
 import type { Terminal } from '../terminal/terminal.js';
 
-interface Flags {
+interface Flags extends TimesFlag {
   readonly bitrate?: number;
   readonly dataBitrate?: number;
   readonly channel?: string;
@@ -37,6 +39,7 @@ export function defineStats(program: Command, terminal: Terminal): void {
     .addOption(dataBitrateOption())
     .option('--channel <C>', 'only this channel of the log, by its name or number')
     .option('--json', 'print the figures as JSON')
+    .addOption(timesOption())
     .addOption(strictOption())
     .addOption(salvageOption())
     .addOption(pluginOption())

@@ -10,12 +10,14 @@ import {
   pluginOption,
   salvageOption,
   strictOption,
+  type TimesFlag,
+  timesOption,
 } from '../flags/options.js';
 import { count } from '../terminal/format.js';
 import { showProgress } from '../terminal/progress.js';
 import type { Terminal } from '../terminal/terminal.js';
 
-interface Flags {
+interface Flags extends TimesFlag {
   readonly output: string;
   readonly dbc?: string;
   readonly encoding?: string;
@@ -47,6 +49,7 @@ export function defineView(program: Command, terminal: Terminal): void {
     .option('--channel <C>', 'only this channel of a log that is no .canlog')
     .addOption(bitrateOption())
     .addOption(dataBitrateOption())
+    .addOption(timesOption())
     .addOption(strictOption())
     .addOption(salvageOption())
     .addOption(pluginOption())

@@ -1,13 +1,14 @@
 import { loadDbc, type NetworkConfig, playbackConfig } from 'canloom';
 import { listenerConfig, type ListenFlags } from '../running/listen.js';
 import { applyFlags } from '../flags/network-flags.js';
+import type { TimesFlag } from '../flags/options.js';
 import { runNetwork } from '../running/run-network.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { LiveDisplay } from './live-display.js';
 import { PlainDisplay } from './plain-display.js';
 import { watchTraffic } from './traffic.js';
 
-export interface MonitorFlags extends ListenFlags {
+export interface MonitorFlags extends ListenFlags, TimesFlag {
   readonly dbc?: string;
   readonly encoding?: string;
   readonly channel?: string;
@@ -53,7 +54,7 @@ export async function runMonitor(
 
 async function logConfig(file: string, flags: MonitorFlags): Promise<NetworkConfig> {
   const config = await playbackConfig(
-    { file, channel: flags.channel, speed: flags.speed },
+    { file, channel: flags.channel, speed: flags.speed, times: flags.times },
     { plugins: flags.plugin },
   );
   return applyFlags(config, { ...flags, clock: 'real' });

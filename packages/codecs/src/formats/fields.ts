@@ -11,6 +11,7 @@ const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
 const LOWER_CASE = 0x20;
+const EQUALS = 0x3d;
 const MOST_WHOLE_DIGITS = 16;
 const POWERS_OF_TEN = Array.from({ length: 10 }, (_, power) => 10 ** power);
 
@@ -26,12 +27,19 @@ export class Fields {
   whole = 0;
   billionths = 0;
   #line = '';
+  /** Hex bytes of one digit, in all lines so far, and whether this line ends in one. */
+  #shortBytes = 0;
+  #endsInShortByte = false;
   readonly #starts: number[] = [];
   readonly #ends: number[] = [];
 
+  /** The line ends in a byte of one digit, where all before it had two. */
+  get endsInHalfAByte(): boolean {
+    return this.#endsInShortByte && this.#shortBytes === 1;
+  }
+
   splitWords(line: string): void {
-    this.#line = line;
-    this.count = 0;
+    this.#begin(line);
     for (let at = 0; at < line.length; at++) {
       if (isBlank(line.charCodeAt(at))) continue;
       const start = at;
@@ -42,8 +50,7 @@ export class Fields {
 
   /** Cells lose the quotes and blanks around them, and empty ones at the end do not count. */
   splitCells(line: string, separator: number): void {
-    this.#line = line;
-    this.count = 0;
+    this.#begin(line);
     let filled = 0;
     for (let at = 0; at < line.length; at++) {
       let start = -1;
@@ -116,8 +123,62 @@ export class Fields {
       throw invalidArgument(`the length says ${length} bytes, but there are ${present}`);
     }
     const bytes = new Uint8Array(length);
-    for (let at = 0; at < length; at++) bytes[at] = this.integer(first + at, base, 255, 'a byte');
+    for (let at = 0; at < length; at++) bytes[at] = this.byte(first + at, base);
     return bytes;
+  }
+
+  /** The bytes, after which the line must have no more data. */
+  lastBytes(first: number, length: number, base: number): Uint8Array {
+    const bytes = this.bytes(first, length, base);
+    this.refuseData(first + length, length);
+    return bytes;
+  }
+
+  byte(index: number, base: number): number {
+    const byte = this.integer(index, base, 255, 'a byte');
+    if (base === 16 && this.length(index) === 1) {
+      this.#shortBytes++;
+      this.#endsInShortByte = this.#ends[index] === this.#line.length;
+    }
+    return byte;
+  }
+
+  isByte(index: number, base: number): boolean {
+    const value = this.number(index, base);
+    return value >= 0 && value <= 255 && this.length(index) <= (base === 16 ? 2 : 3);
+  }
+
+  countBytes(first: number, base: number): number {
+    let index = first;
+    while (this.isByte(index, base)) index++;
+    return index - first;
+  }
+
+  /**
+   * Throws if a byte or a bare number stands here or later. Words, `Name = 1` and a `//` comment may.
+   * So may zeros, which writers fill columns with, unless they lengthen data of this `length`.
+   */
+  refuseData(first: number, length?: number): void {
+    for (let index = first; index < this.count; index++) {
+      const start = this.#starts[index]!;
+      if (this.#line.startsWith('//', start)) return;
+      if (this.#line.charCodeAt(this.#ends[index]! - 1) === EQUALS) {
+        index++;
+        continue;
+      }
+      const digit = this.#line.charCodeAt(start) - ZERO;
+      const isData = (digit >= 0 && digit <= 9) || this.isByte(index, 16);
+      const isFilling = length === undefined && this.number(index, 16) === 0;
+      if (isData && !isFilling) throw this.leftOver(index, length);
+    }
+  }
+
+  leftOver(index: number, length?: number): CanloomError {
+    return invalidArgument(
+      length === undefined
+        ? `${quote(this.text(index))} is left over`
+        : `the length says ${length} bytes, but there are more`,
+    );
   }
 
   /** Reads a number with a decimal point or comma into `whole` and `billionths`, if it is one. */
@@ -156,6 +217,12 @@ export class Fields {
         ? `${quote(this.text(index))} is not ${what}`
         : `the line ends where ${what} should be`,
     );
+  }
+
+  #begin(line: string): void {
+    this.#line = line;
+    this.count = 0;
+    this.#endsInShortByte = false;
   }
 
   #add(start: number, end: number): void {

@@ -15,6 +15,7 @@ export {
   BATCH_SIZE as LOG_BATCH_SIZE,
   type Finding,
   type LineParser,
+  type LogTimes,
   type RecordDecoder,
   type Warn,
 } from './reading.js';

@@ -20,6 +20,7 @@ export class LineCursor {
   at = 0;
   /** What `seconds` found. */
   whole = 0;
+  wholeDigits = 0;
   billionths = 0;
   #lineStart = 0;
 
@@ -61,6 +62,20 @@ export class LineCursor {
     return true;
   }
 
+  /** Whether these characters were next. It may have passed some of them if not. */
+  takeAll(codes: readonly number[]): boolean {
+    for (let index = 0; index < codes.length; index++) if (!this.take(codes[index]!)) return false;
+    return true;
+  }
+
+  /** Passes hex digits, and says whether there were any. */
+  hexWord(): boolean {
+    const { bytes, at: start } = this;
+    let at = start;
+    while (HEX_DIGITS[bytes[at]!]! >= 0) at++;
+    return (this.at = at) > start;
+  }
+
   /** Whether there were any. */
   spaces(): boolean {
     const { bytes, at: start } = this;
@@ -100,7 +115,8 @@ export class LineCursor {
   seconds(): boolean {
     const start = this.at;
     this.whole = this.decimal();
-    if (this.whole < 0 || this.at - start > MOST_WHOLE_DIGITS || !this.take(POINT)) return false;
+    this.wholeDigits = this.at - start;
+    if (this.whole < 0 || this.wholeDigits > MOST_WHOLE_DIGITS || !this.take(POINT)) return false;
     const point = this.at;
     const fraction = this.decimal();
     if (fraction < 0 || this.at - point > 9) return false;

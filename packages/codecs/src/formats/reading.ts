@@ -11,7 +11,10 @@ export const BATCH_SIZE = 256;
 /** The caller shows each distinct message once. */
 export type Warn = (message: string) => void;
 
-/** Reads the lines of one text log. */
+/** With `delta`, each stamp counts from the line before. */
+export type LogTimes = 'absolute' | 'delta';
+
+/** Reads the lines of one text log. A line with data left over is a bad line. */
 export interface LineParser {
   /** It has met a line that only this format's header has. */
   readonly sawHeader?: boolean;
@@ -25,6 +28,13 @@ export interface LineParser {
    * but the usual line it gives undefined, having changed nothing but the cursor's place in the line.
    */
   parseUsualLine?(cursor: LineCursor): LogEntry | undefined;
+  /**
+   * Whether the line that `parseLine` has just made an entry of is shorter than its like, in a way
+   * that its own fields cannot show. Asked of a last line without a line end.
+   */
+  looksCut?(): boolean;
+  /** After the last line. */
+  end?(): void;
 }
 
 export interface Problem {

@@ -5,3 +5,6 @@ export function vectorFlags(frame: { fd: boolean; brs: boolean; esi: boolean }):
   const { Fd, Brs, Esi } = VectorFlag;
   return (frame.fd ? Fd : 0) | (frame.brs ? Brs : 0) | (frame.esi ? Esi : 0);
 }
+
+/** After the data of an ASC `CANFD` line: duration, bits, flags, CRC and four words of bit timing. */
+export const FD_TRAILER_FIELDS = 8;

@@ -12,11 +12,16 @@ export const ESI_FLAG = 2;
  * BRS 1 and ESI 2), `123#1122334455667788_E` (a classic DLC above 8). Eight id digits mean extended.
  */
 export function parseFrame(text: string): Frame {
+  return parseFrameAs(text, text);
+}
+
+/** For text that was made from what a user wrote, which an error quotes in its place. */
+export function parseFrameAs(text: string, written: string): Frame {
   try {
     return createFrame(splitFrame(text.trim()));
   } catch (error) {
     if (!(error instanceof CanloomError)) throw error;
-    throw invalidArgument(`${quote(text)} is not a frame: ${error.message}`);
+    throw invalidArgument(`${quote(written)} is not a frame: ${error.message}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { CanloomError, LogEntry } from '@canloom/codecs';
+import type { CanloomError, LogEntry, LogTimes } from '@canloom/codecs';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 
 /** What a log format is given to read. */
@@ -6,6 +6,8 @@ export interface LogSource {
   /** For messages. */
   readonly name: string;
   readonly chunks: AsyncIterable<Uint8Array>;
+  /** What the user says of the stamps. Only the format named `candump` is given it. */
+  readonly times?: LogTimes;
   /** Reports a part that could not be read, by its place (`line 12`). Throws if reading must stop. */
   skip(place: string, problem: string): void;
   /** Reports that the file stops short, at this place. What came before it is kept. */

@@ -25,9 +25,11 @@ export async function copyEventLog(
   output: StoredLog,
   options: ReadLogOptions & { readonly format?: string } = {},
 ): Promise<number> {
-  const { channel, salvage, format = 'canlog', onWarning: warn = printWarning } = options;
-  if (channel !== undefined || salvage === true || format !== 'canlog')
-    throw invalidArgument('a .canlog is copied as it is, without channel, salvage or format');
+  const { channel, times, salvage, format = 'canlog', onWarning: warn = printWarning } = options;
+  if ((channel ?? times) !== undefined || salvage === true || format !== 'canlog')
+    throw invalidArgument(
+      'a .canlog is copied as it is, without channel, times, salvage or format',
+    );
   if (await input.isSameAs(output))
     throw invalidArgument(`${output.name} is the input too: write to another name`);
   let frames = 0;

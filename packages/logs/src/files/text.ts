@@ -8,6 +8,10 @@ const MOST_LINE_BYTES = 4 * MAX_LINE_LENGTH;
 /** A power cut can leave megabytes of zeros in a log, which are one bad line. More is no log. */
 const ENDLESS_BYTES = 64 * 1024 * 1024;
 
+export function endsLine(block: Uint8Array): boolean {
+  return block.at(-1) === LF || block.at(-1) === CR;
+}
+
 /** UTF-16 by its byte-order mark, or by the zero byte that goes with an ASCII character; else UTF-8. */
 export function createTextDecoder(head: Uint8Array): InstanceType<typeof TextDecoder> {
   const [first, second] = head;
@@ -21,8 +25,9 @@ export function createTextDecoder(head: Uint8Array): InstanceType<typeof TextDec
 }
 
 /**
- * Blocks of whole lines in UTF-8, whatever the encoding. Each block ends with a line end. A line
- * that goes on and on loses its middle, so memory stays flat, but it stays over the limit.
+ * Blocks of whole lines in UTF-8, whatever the encoding. Each block ends with a line end, but for a
+ * last line without one, which comes alone. A line that goes on and on loses its middle, so memory
+ * stays flat, but it stays over the limit.
  */
 export async function* readLineBlocks(
   source: AsyncIterable<Uint8Array>,
@@ -48,7 +53,7 @@ export async function* readLineBlocks(
       rest = Buffer.concat([rest.subarray(0, MOST_LINE_BYTES), rest.subarray(rest.length - held)]);
     }
   }
-  if (rest.length > 0) yield Buffer.concat([rest, Uint8Array.of(LF)]);
+  if (rest.length > 0) yield rest.at(-1) === CR ? Buffer.concat([rest, Uint8Array.of(LF)]) : rest;
 }
 
 async function* toUtf8(

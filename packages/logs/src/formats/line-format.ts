@@ -3,15 +3,17 @@ import {
   LineCursor,
   type LineParser,
   type LogEntry,
+  type LogTimes,
   LOG_BATCH_SIZE,
   MAX_LINE_LENGTH,
+  quoteLine,
   type Warn,
 } from '@canloom/codecs';
 import type { LogFormat, LogSource } from '@canloom/core';
-import { createTextDecoder, readLineBlocks } from '../files/text.js';
+import { createTextDecoder, endsLine, readLineBlocks } from '../files/text.js';
 import { warnOnce } from './warn-once.js';
 
-type CreateParser = (warn: Warn) => LineParser;
+type CreateParser = (warn: Warn, times?: LogTimes) => LineParser;
 /** An entry, nothing for a remark, or what is wrong with the line. */
 type Parsed = LogEntry | CanloomError | undefined;
 
@@ -37,26 +39,48 @@ function recognises(create: CreateParser, head: Uint8Array): boolean {
 }
 
 async function* read(create: CreateParser, source: LogSource): AsyncGenerator<LogEntry[]> {
-  const parser = create(warnOnce((message) => source.warn(`${source.name}: ${message}`)));
+  const warn = warnOnce((message) => source.warn(`${source.name}: ${message}`));
+  const parser = create(warn, source.times);
   let lineNumber = 0;
-  let onlyRemarks = true;
+  let [sawEntry, sawProblem] = [false, false];
+  const report = ({ code, message }: CanloomError, line: string): void => {
+    sawProblem = true;
+    const quoted = quoteLine(line);
+    const problem = message.includes(quoted) ? message : `${message}, in ${quoted}`;
+    if (code !== 'invalid-log') return source.skip(`line ${lineNumber}`, problem);
+    throw new CanloomError(code, `${source.name}, line ${lineNumber}: ${problem}`);
+  };
   for await (const block of readLineBlocks(source.chunks, source.name)) {
+    if (!endsLine(block)) {
+      lineNumber++;
+      const line = block.toString();
+      const parsed = parse(parser, line);
+      if (parsed instanceof CanloomError) report(parsed, line);
+      else if (parsed && sawEntry && parser.looksCut?.()) {
+        source.cut(
+          `line ${lineNumber} (${quoteLine(line)} is shorter than its like; if it is whole, give it a line end)`,
+        );
+      } else if (parsed) {
+        sawEntry = true;
+        yield [parsed];
+      }
+      continue;
+    }
     const cursor = new LineCursor(block);
     while (cursor.at < block.length) {
       const entries: LogEntry[] = [];
-      const { lines, problem } = readBatch(parser, cursor, block, entries);
+      const { lines, bad } = readBatch(parser, cursor, block, entries);
       lineNumber += lines;
-      if (entries.length > 0 || problem) onlyRemarks = false;
+      if (entries.length > 0) sawEntry = true;
       // What came before a bad line is handed on first, in case reading stops at it.
-      if (entries.length > 0 || !problem) yield entries;
-      if (problem?.code === 'invalid-log') {
-        const message = `${source.name}, line ${lineNumber}: ${problem.message}`;
-        throw new CanloomError(problem.code, message);
-      }
-      if (problem) source.skip(`line ${lineNumber}`, problem.message);
+      if (entries.length > 0 || !bad) yield entries;
+      if (bad) report(bad.problem, bad.line);
     }
   }
-  if (onlyRemarks) throw new CanloomError('invalid-log', `${source.name} holds no frame`);
+  parser.end?.();
+  if (!sawEntry && !sawProblem) {
+    throw new CanloomError('invalid-log', `${source.name} holds no frame`);
+  }
 }
 
 /** Adds to `entries`, and stops after a bad line. */
@@ -65,13 +89,16 @@ function readBatch(
   cursor: LineCursor,
   block: Buffer,
   entries: LogEntry[],
-): { lines: number; problem?: CanloomError } {
+): { lines: number; bad?: { problem: CanloomError; line: string } } {
   let lines = 0;
   while (cursor.at < block.length && entries.length < LOG_BATCH_SIZE) {
     const parsed = parseNext(parser, cursor, block);
+    const { lineStart, at } = cursor;
     cursor.nextLine();
     lines++;
-    if (parsed instanceof CanloomError) return { lines, problem: parsed };
+    if (parsed instanceof CanloomError) {
+      return { lines, bad: { problem: parsed, line: block.toString('utf8', lineStart, at) } };
+    }
     if (parsed !== undefined) entries.push(parsed);
   }
   return { lines };

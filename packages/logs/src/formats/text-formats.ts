@@ -18,7 +18,7 @@ import { writing } from './writing.js';
 export const TEXT_FORMATS: Readonly<Record<string, LogFormat>> = {
   candump: {
     extensions: ['.log', '.candump', '.txt'],
-    ...lineReading(() => new CandumpParser()),
+    ...lineReading((warn, times) => new CandumpParser(warn, times)),
     write: writing((output) => new CandumpWriter(output)),
   },
   asc: {
@@ -28,7 +28,7 @@ export const TEXT_FORMATS: Readonly<Record<string, LogFormat>> = {
   },
   trc: {
     extensions: ['.trc'],
-    ...lineReading(() => new TrcParser()),
+    ...lineReading((warn) => new TrcParser(warn)),
     write: writing((output) => new TrcWriter(output)),
   },
   'python-can': {

@@ -1,4 +1,10 @@
-import { CanloomError, type LogEntry } from '@canloom/codecs';
+import {
+  CanloomError,
+  invalidArgument,
+  type LogEntry,
+  type LogTimes,
+  quote,
+} from '@canloom/codecs';
 import { checkOptionNames, type LogFormat, type LogSource, printWarning } from '@canloom/core';
 import { checkOptions } from '@canloom/core/config';
 import { CutGzipError } from '../files/gzip.js';
@@ -16,7 +22,8 @@ export interface ReadLogOptions extends ReadOptions {
   readonly channel?: string | number;
   /** Fails at a bad line or a cut, instead of skipping it with a warning. */
   readonly strict?: boolean;
-
+  /** Of a candump log. With `'delta'`, each stamp counts from the line before, as from `candump -td`. */
+  readonly times?: LogTimes;
   /** For a plugin's format, which checks them with its schema. */
   readonly formatOptions?: Readonly<Record<string, unknown>>;
 }
@@ -41,6 +48,7 @@ async function* readBatches(
 export const READ_LOG_OPTIONS = [
   'channel',
   'strict',
+  'times',
   'salvage',
   'follow',
   'plugins',
@@ -68,13 +76,14 @@ async function* readAllChannels(
   log: StoredLog,
   options: ReadLogOptions,
 ): AsyncGenerator<readonly LogEntry[]> {
-  const { strict, onWarning = printWarning } = options;
+  const { strict, times, onWarning = printWarning } = options;
   const { name } = log;
   const file = log.chunks(options);
   let skipped = 0;
   let read = 0;
   const reports: Omit<LogSource, 'chunks'> = {
     name,
+    times,
     warn: onWarning,
     onDamage: damageHandler(name, options),
     skip(place, problem) {
@@ -89,6 +98,7 @@ async function* readAllChannels(
   };
   try {
     const { format, chunks } = await identify(log, file);
+    if (times !== undefined) checkTimes(times, format, log);
     const given = format.options ? (options.formatOptions ?? {}) : {};
     const formatOptions = checkOptions(format.options, given, ['formatOptions']);
     for await (const entries of format.read({ ...reports, chunks }, formatOptions)) {
@@ -105,6 +115,14 @@ async function* readAllChannels(
   if (skipped === 0) return;
   if (read === 0) throw new CanloomError('invalid-log', `${name} holds no readable frame`);
   onWarning(`${name}: skipped ${skipped} that could not be read, and read ${read}`);
+}
+
+function checkTimes(times: unknown, format: LogFormat, { name, registry }: StoredLog): void {
+  if (times !== 'delta' && times !== 'absolute') {
+    throw invalidArgument(`times must be "delta" or "absolute", not ${quote(times)}`);
+  }
+  if (format === registry.logFormats.get('candump')) return;
+  throw invalidArgument(`--times is for candump logs, and ${name} is none: leave it out`);
 }
 
 /** A pipe may be slow, so it is read only until a format recognises it. */

@@ -84,7 +84,8 @@ function toStretch(from: Duration | undefined, to: Duration | undefined): Stretc
   return { fromNs, toNs };
 }
 
-function refuseTrafficOptions({ bitrate, dataBitrate, channel }: Source): void {
+function refuseTrafficOptions({ bitrate, dataBitrate, channel, times }: Source): void {
+  if (times !== undefined) throw invalidArgument('--times is for candump logs, not a .canlog');
   if (channel !== undefined) {
     throw invalidArgument('--channel is for other logs: the page of a .canlog has all its buses');
   }

@@ -1,13 +1,12 @@
 import { dlcToLength, MAX_CLASSIC_BYTES } from '../../frame/dlc.js';
 import type { Frame } from '../../frame/frame.js';
 import { classicFrame, type Direction, fdFrame, idFits } from '../entry-maker.js';
-import { VectorFlag } from '../vector-flags.js';
+import { FD_TRAILER_FIELDS, VectorFlag } from '../vector-flags.js';
 import type { LineCursor } from '../line-cursor.js';
 
 const codeOf = (character: string): number => character.charCodeAt(0);
 const FD_WORD = Array.from('CANFD', codeOf);
-const EQUALS = codeOf('=');
-const LETTER_L = codeOf('L');
+const TRAILER_WORDS = ['Length =', 'BitCount =', 'ID ='].map((word) => Array.from(word, codeOf));
 const LETTER_R = codeOf('R');
 const LETTER_T = codeOf('T');
 const LOWER_D = codeOf('d');
@@ -22,6 +21,8 @@ const MOST_CHANNELS = 255;
 export class UsualAscLine {
   channel = 0;
   direction: Direction;
+  /** Of a `CANFD` line: it goes on past its flags word. */
+  passedFlags = false;
   #id = 0;
   #extended = false;
   /** The id starts with a letter, so a trailer could show that it is a name. */
@@ -40,13 +41,13 @@ export class UsualAscLine {
     const dlc = cursor.hexDigit();
     const data = dlc < 0 ? undefined : cursor.spacedBytes(Math.min(dlc, MAX_CLASSIC_BYTES));
     if (data === undefined) return undefined;
-    if (cursor.spaces() && cursor.take(LETTER_L)) this.#skipTrailer(cursor);
-    return cursor.isAtLineEnd ? classicFrame(this.#id, this.#extended, data, dlc) : undefined;
+    if (!this.#passTrailer(cursor)) return undefined;
+    return classicFrame(this.#id, this.#extended, data, dlc);
   }
 
   #fd(cursor: LineCursor): Frame | undefined {
-    for (const code of FD_WORD) if (!cursor.take(code)) return undefined;
-    if (!cursor.spaces() || !this.#readChannel(cursor)) return undefined;
+    if (!cursor.takeAll(FD_WORD) || !cursor.spaces() || !this.#readChannel(cursor))
+      return undefined;
     if (!this.#readDirection(cursor) || !this.#readId(cursor)) return undefined;
     const brs = cursor.decimal();
     const esi = cursor.spaces() ? cursor.decimal() : -1;
@@ -54,15 +55,21 @@ export class UsualAscLine {
     if (brs < 0 || brs > 1 || esi < 0 || esi > 1 || dlc < 0 || !cursor.spaces()) return undefined;
     const length = cursor.decimal();
     const data = length === dlcToLength(dlc, true) ? cursor.spacedBytes(length) : undefined;
-    // The duration and the count of bits.
-    if (!data || !cursor.spaces() || cursor.decimal() < 0) return undefined;
+    if (!data || !cursor.spaces()) return undefined;
+    // The duration, unless it may be one more byte; then the count of bits.
+    const start = cursor.at;
+    const duration = cursor.decimal();
+    if (cursor.at - start <= 2 && (duration !== 0 || cursor.at - start === 2)) return undefined;
     if (!cursor.spaces() || cursor.decimal() < 0 || !cursor.spaces()) return undefined;
     const flags = cursor.hex();
     const { Remote, Fd, Brs, Esi } = VectorFlag;
     if (flags < 0 || (flags & (Remote | Fd | Brs | Esi)) !== Fd + brs * Brs + esi * Esi) {
       return undefined;
     }
-    if (cursor.spaces()) this.#skipTrailer(cursor);
+    let fields = 3;
+    while (fields < FD_TRAILER_FIELDS && cursor.spaces() && cursor.hexWord()) fields++;
+    this.passedFlags = fields > 3;
+    cursor.spaces();
     if (!cursor.isAtLineEnd) return undefined;
     return fdFrame(this.#id, this.#extended, data, brs === 1, esi === 1);
   }
@@ -86,10 +93,14 @@ export class UsualAscLine {
     return this.direction !== undefined && cursor.take(LOWER_X) && cursor.spaces();
   }
 
-  /** Stays where it is if the trailer may hold the id. */
-  #skipTrailer(cursor: LineCursor): void {
-    const start = cursor.at;
-    const end = cursor.skipRest();
-    if (this.#mayBeName && cursor.bytes.subarray(start, end).includes(EQUALS)) cursor.at = start;
+  /** Whether the line ends, at once or after Vector's trailer. Not if that may hold the id. */
+  #passTrailer(cursor: LineCursor): boolean {
+    for (let index = 0; cursor.spaces() && !cursor.isAtLineEnd; index++) {
+      const word = TRAILER_WORDS[index];
+      if (!word || this.#mayBeName || !cursor.takeAll(word)) return false;
+      if (!cursor.spaces() || cursor.decimal() < 0) return false;
+      cursor.take(LOWER_X);
+    }
+    return cursor.isAtLineEnd;
   }
 }

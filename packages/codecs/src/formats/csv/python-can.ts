@@ -15,6 +15,7 @@ const NAMES = ['timestamp', 'arbitrationid', 'extended', 'remote', 'error', 'dlc
 export class PythonCanParser implements LineParser {
   readonly #table: Table<(typeof NAMES)[number]>;
   readonly #maker = new EntryMaker();
+  #lacksData = false;
 
   constructor(warn: Warn) {
     this.#table = new Table(NAMES, [], HEADER, warn);
@@ -37,19 +38,30 @@ export class PythonCanParser implements LineParser {
     const text = fields.text(columns.data);
     const data = base64ToBytes(text.startsWith("'") ? text.slice(1) : text);
     if (data === undefined) throw fields.wrong(columns.data, 'data in base64');
+    for (let column = table.names.length; column < fields.count; column++) table.refuseData(column);
+    // Base64 that is cut is still base64, and a length above 8 may pass for a code.
+    this.#lacksData = data.length > 0 && data.length < dlc && text.length % 4 !== 0;
     if (table.flag(columns.error)) {
+      if (data.subarray(MAX_CLASSIC_BYTES).some(Boolean)) {
+        throw invalidArgument(`an error frame has up to 8 bytes, but there are ${data.length}`);
+      }
       const errorClass = id & EXTENDED_ID_MASK || BUS_ERROR.errorClass;
       return maker.entry({ errorClass, details: data.slice(0, MAX_CLASSIC_BYTES) });
     }
     if (table.flag(columns.remote)) {
+      if (data.some(Boolean)) throw invalidArgument('a remote frame has data');
       return maker.entry(remoteFrame(id, extended, dlc > MAX_DLC ? lengthToDlc(dlc) : dlc));
     }
     // The column is mostly a length, but some of python-can's readers leave a code there.
-    const isLongClassic = data.length === MAX_CLASSIC_BYTES && dlc > data.length;
+    const isLongClassic = data.length === MAX_CLASSIC_BYTES && dlc > data.length && dlc <= MAX_DLC;
     if (dlc !== data.length && dlc !== lengthToDlc(data.length) && !isLongClassic) {
       throw invalidArgument(`the length says ${dlc} bytes, but there are ${data.length}`);
     }
     return maker.entry(frameOfLength(id, extended, data));
+  }
+
+  looksCut(): boolean {
+    return this.#lacksData;
   }
 }
 

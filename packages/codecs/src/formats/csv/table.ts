@@ -1,5 +1,5 @@
 import { invalidArgument } from '../../values/errors.js';
-import { quote } from '../../text/printable.js';
+import { quoteLine } from '../../text/printable.js';
 import { Fields } from '../fields.js';
 import type { Warn } from '../reading.js';
 
@@ -20,6 +20,8 @@ export class Table<Name extends string> {
   readonly fields = new Fields();
   /** Known once the header has come. A column that it lacks is past the end of every row. */
   columns: Readonly<Record<Name, number>> | undefined;
+  /** All of the header's names, also those that are not asked for. */
+  names: readonly string[] = [];
   #separator = 0;
 
   /** The names are in lower case, without blanks and underscores. */
@@ -28,6 +30,7 @@ export class Table<Name extends string> {
     private readonly optional: readonly Name[],
     private readonly header: string,
     private readonly warn: Warn,
+    private readonly synonyms: ReadonlyMap<string, Name> = new Map(),
   ) {}
 
   /**
@@ -45,13 +48,21 @@ export class Table<Name extends string> {
     }
     // Files that were joined have their header again.
     if (REMARK.test(line) || this.#readHeader(line)) return false;
-    if (!columns) throw invalidArgument(`${quote(line)} is not the header ${this.header}`);
+    if (!columns) throw invalidArgument(`${quoteLine(line)} is not the header ${this.header}`);
     fields.splitCells(line, this.#separator);
     throw fields.wrong(columns[time], 'a time');
   }
 
   has(column: number): boolean {
     return column !== ABSENT;
+  }
+
+  /** Throws if the cell holds more than the zero that writers fill columns with. */
+  refuseData(column: number, length?: number): void {
+    const { fields } = this;
+    if (fields.length(column) === 0 || fields.number(column, 16) === 0) return;
+    const isZero = fields.readDecimal(column) && fields.whole === 0 && fields.billionths === 0;
+    if (!isZero) throw fields.leftOver(column, length);
   }
 
   /** A decimal count, which a data frame or a number format may have given a zero fraction. */
@@ -82,11 +93,16 @@ export class Table<Name extends string> {
   #readHeader(line: string): boolean {
     for (const separator of SEPARATORS) {
       this.fields.splitCells(line, separator);
-      const names = Array.from({ length: this.fields.count }, (_, index) =>
+      const given = Array.from({ length: this.fields.count }, (_, index) =>
         this.fields.text(index).toLowerCase().replace(/[\s_]/g, ''),
       );
+      const names = given.map((name) => {
+        const usual = this.synonyms.get(name);
+        return usual === undefined || given.includes(usual) ? name : usual;
+      });
       if (!this.required.every((name) => names.includes(name))) continue;
       this.#separator = separator;
+      this.names = given;
       this.columns = Object.fromEntries(
         [...this.required, ...this.optional].map((name) => [
           name,

@@ -2,10 +2,10 @@ import { CanloomError, invalidArgument } from '../../values/errors.js';
 import { dlcToLength, MAX_CLASSIC_BYTES, MAX_DLC, MAX_FD_BYTES } from '../../frame/dlc.js';
 import type { Frame } from '../../frame/frame.js';
 import type { LogEntry } from '../../frame/log-entry.js';
-import { quote } from '../../text/printable.js';
+import { quote, quoteLine } from '../../text/printable.js';
 import { classicFrame, EntryMaker, fdFrame, remoteFrame } from '../entry-maker.js';
 import { Fields } from '../fields.js';
-import type { LineParser } from '../reading.js';
+import type { LineParser, Warn } from '../reading.js';
 import { DAYS_BEFORE_1970, FD_TYPES, fromPeakError, SECONDS_A_DAY } from './layout.js';
 
 /** In the letters of `$COLUMNS`. Before 2.0 the type is the direction too. */
@@ -39,6 +39,9 @@ export class TrcParser implements LineParser {
   #columnsGiven = false;
   #startSeconds = 0;
   #startNs = 0;
+  #sawBadStart = false;
+
+  constructor(private readonly warn?: Warn) {}
 
   parseLine(line: string): LogEntry | undefined {
     const fields = this.#fields;
@@ -51,7 +54,7 @@ export class TrcParser implements LineParser {
     const { offset, type, bus, id, direction } = this.#columns;
     const isVersion1 = direction === type;
     if (!fields.readDecimal(offset) || (isVersion1 && !fields.text(0).endsWith(')'))) {
-      throw invalidArgument(`${quote(line.trim())} is not a row of this version of TRC`);
+      throw invalidArgument(`${quoteLine(line)} is not a row of this version of TRC`);
     }
     for (const word of NO_FRAME_TYPES) if (fields.is(type, word)) return undefined;
     if (type === ABSENT && fields.number(id, 16) === STATUS_ID) return undefined;
@@ -63,6 +66,10 @@ export class TrcParser implements LineParser {
     const way = fields.direction(direction);
     if (direction !== ABSENT && way === undefined) throw fields.wrong(direction, 'Rx or Tx');
     return this.#maker.entry(this.#frame(isVersion1), way);
+  }
+
+  looksCut(): boolean {
+    return this.#fields.endsInHalfAByte;
   }
 
   #readRemark(line: string): void {
@@ -88,6 +95,9 @@ export class TrcParser implements LineParser {
         const ticks = days > 0 && days < 3e6 ? Math.round(days * SECONDS_A_DAY * 1e4) : 0;
         this.#startSeconds = Math.floor(ticks / 1e4);
         this.#startNs = (ticks % 1e4) * 1e5;
+        if ((days >= 0 && days < 3e6) || this.#sawBadStart) return;
+        this.#sawBadStart = true;
+        this.warn?.(`${quoteLine(line)} is no date since 1970 in days, so times count from 1970`);
       }
     }
   }
@@ -97,12 +107,13 @@ export class TrcParser implements LineParser {
     const { type, id, data } = this.#columns;
     // Version 2.0 leaves the id and the length blank, so the bytes are found from the end.
     if (fields.is(type, 'er')) {
+      fields.refuseData(data + ERROR_BYTES, ERROR_BYTES);
       return fields.bytes(Math.max(type + 1, fields.count - ERROR_BYTES), ERROR_BYTES, 16);
     }
     const isMarked = fields.is(data, 'error');
     if (!isMarked && !fields.is(type, 'error')) return undefined;
     const kind = fields.integer(id, 16, 0xff, 'a kind of error');
-    return [kind, ...fields.bytes(isMarked ? data + 1 : data, ERROR_BYTES - 1, 16)];
+    return [kind, ...fields.lastBytes(isMarked ? data + 1 : data, ERROR_BYTES - 1, 16)];
   }
 
   #frame(isVersion1: boolean): Frame {
@@ -112,26 +123,21 @@ export class TrcParser implements LineParser {
     const id = fields.integer(columns.id, 16, STATUS_ID, 'an id');
     const extended = fields.length(columns.id) > 4;
     if (fields.is(type, 'rr') || fields.is(data, 'rtr')) {
+      fields.refuseData(data);
       return remoteFrame(id, extended, fields.integer(columns.size, 10, MAX_DLC, 'a DLC'));
     }
     if (isVersion1 || fields.is(type, 'dt')) {
       const dlc = fields.integer(columns.size, 10, MAX_DLC, 'the length of a classic frame');
-      return classicFrame(id, extended, this.#data(Math.min(dlc, MAX_CLASSIC_BYTES)), dlc);
+      const bytes = fields.lastBytes(data, Math.min(dlc, MAX_CLASSIC_BYTES), 16);
+      return classicFrame(id, extended, bytes, dlc);
     }
     const flags = LOWER_FD_TYPES.findIndex((word) => fields.is(type, word));
     if (flags < 0) throw fields.wrong(type, 'a type of row');
     const length = sizeIsDlc
       ? dlcToLength(fields.integer(columns.size, 10, MAX_DLC, 'a DLC'), true)
       : fields.integer(columns.size, 10, MAX_FD_BYTES, 'a length up to 64');
-    return fdFrame(id, extended, this.#data(length), (flags & 1) !== 0, (flags & 2) !== 0);
-  }
-
-  #data(length: number): Uint8Array {
-    const { data } = this.#columns;
-    if (this.#fields.number(data + length, 16) >= 0) {
-      throw invalidArgument(`the length says ${length} bytes, but there are more`);
-    }
-    return this.#fields.bytes(data, length, 16);
+    const bytes = fields.lastBytes(data, length, 16);
+    return fdFrame(id, extended, bytes, (flags & 1) !== 0, (flags & 2) !== 0);
   }
 }
 
