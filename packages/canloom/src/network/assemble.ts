@@ -52,6 +52,7 @@ export async function assembleNetwork(
   engine.onClose(() => work.close());
   let recording: Recording | undefined;
   try {
+    if (engine.clock.kind === 'real') await work.readAhead();
     if (config.record !== undefined)
       recording = await platform.prepareRecording(
         platform.findLog(config.record, registry),

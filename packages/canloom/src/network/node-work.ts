@@ -15,6 +15,7 @@ import type { StoredLog } from '@canloom/logs';
 import { kindsOf } from '../config/check.js';
 import type { CheckedConfig, CheckedDbc } from '../config/schema.js';
 import type { Platform } from '../platforms/platform.js';
+import { readAhead } from './read-ahead.js';
 
 /** What the nodes of one network are loaded with. */
 interface Setting {
@@ -58,6 +59,18 @@ export class NodeWork {
     } catch (error) {
       await this.close().catch(() => undefined);
       throw error;
+    }
+  }
+
+  /** For the real clock. */
+  async readAhead(): Promise<void> {
+    for (const entry of this.#schedules) {
+      const [, { first, more, live }] = entry;
+      if (more && !live)
+        entry[1] = {
+          ...entry[1],
+          ...(await readAhead([...first], more as AsyncIterator<readonly TimedFrame[]>)),
+        };
     }
   }
 

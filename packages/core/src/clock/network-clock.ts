@@ -82,6 +82,11 @@ export class NetworkClock implements Clock, TimeSource {
     return Math.max(this.nowNs, (this.#wallOfTurnNs ??= this.#wallNs()));
   }
 
+  /** As far as the real clock knows the wall to have come, without looking. */
+  get knownWallNs(): number {
+    return Math.max(this.nowNs, this.#lastWallNs);
+  }
+
   now(): number {
     return this.nowNs / 1e6;
   }

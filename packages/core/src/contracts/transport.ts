@@ -40,6 +40,8 @@ export interface TransportContext {
   readonly clock: Clock;
   /** The network time by the wall. After a stall it is ahead of `clock.nowNs`. */
   wallNs(): number;
+  /** The same as of the clock's last look, which costs nothing. An alarm at it comes after all steps that are known to be due. */
+  readonly knownWallNs?: () => number;
   /** Makes a `link` event: the way to the bus was lost, or is back. */
   linkChanged(state: 'down' | 'up', detail: string): void;
   readonly warn: (message: string) => void;

@@ -75,6 +75,7 @@ export class Engine {
       clock: this.clock,
       fail: this.fail,
       wallNs: () => this.clock.delayOriginNs,
+      knownWallNs: () => this.clock.knownWallNs,
       linkChanged: (state, detail) =>
         this.hub.announce({ type: 'link', node: null, bus: setup.name, state, detail }),
       createAlarm: (callback, options) => this.hub.createAlarm(callback, options),

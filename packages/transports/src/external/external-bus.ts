@@ -82,7 +82,10 @@ export class ExternalBus {
   }
 
   transmitIn(delayNs: number): void {
-    const dueNs = delayNs === 0 ? this.context.clock.nowNs : this.context.wallNs() + delayNs;
+    const { context } = this;
+    // A clock that is behind catches up first, so that the frames which are due go in one system call.
+    const dueNs =
+      delayNs === 0 ? (context.knownWallNs?.() ?? context.clock.nowNs) : context.wallNs() + delayNs;
     if (dueNs < this.#pump.timeNs) this.#pump.setLate(dueNs);
   }
 
