@@ -11,10 +11,12 @@ const CR = 0x0d;
 const LF = 0x0a;
 const BEL = 0x07;
 /** A letter, 8 digits of id, the DLC, 64 bytes and a stamp. */
-const LONGEST_LINE = 1 + 8 + 1 + 128 + 4;
+const LONGEST_LINE = 1 + 8 + 1 + 128 + 8;
 const STAMP_PERIOD_MS = 60_000;
 
-const FRAME_LINE = /^(?:([trdb])([\dA-Fa-f]{3})|([TRDB])([\dA-Fa-f]{8}))([\dA-Fa-f])([\dA-Fa-f]*)$/;
+/** A CANdapter writes `x` for `T`. */
+const FRAME_LINE =
+  /^(?:([trdb])([\dA-Fa-f]{3})|([TRDBx])([\dA-Fa-f]{8}))([\dA-Fa-f])([\dA-Fa-f]*)$/;
 /** What a peer that takes us for its adapter sends, and an adapter's version, serial number or flags. */
 const COMMAND_LINE =
   /^(?:[COLFNVvPAE]|[SYZQUWXMAH][\dA-F]|F[\dA-F]{2}|[VvN]\w{4}|[SsyMm][\dA-Fa-f]{4,8})$/;
@@ -23,7 +25,9 @@ export type SlcanMessage =
   /** `stampMs` is the adapter's own, which wraps at 60,000. */
   | { readonly kind: 'frame'; readonly frame: Frame; readonly stampMs?: number }
   /** A bare CR is `ok`, `z` or `Z` is `frame-ok`, and BEL is `refused`. */
-  | { readonly kind: 'ok' | 'frame-ok' | 'refused' | 'command' | 'bad' };
+  | { readonly kind: 'ok' | 'frame-ok' | 'refused' }
+  /** A version, which has no agreed form, may be either. The text of a long line is cut. */
+  | { readonly kind: 'command' | 'bad'; readonly text: string };
 
 /** One line, with its CR. SLCAN has no place for ESI. */
 export function encodeSlcanFrame(frame: Frame): string {
@@ -35,6 +39,8 @@ export function encodeSlcanFrame(frame: Frame): string {
 /** Reads an SLCAN stream, wherever its reads split. It holds one line at most, and no endless one. */
 export class SlcanDecoder {
   #line = '';
+  /** How long the stamp of the last data frame was. */
+  #stampDigits = 0;
 
   push(chunk: Uint8Array): SlcanMessage[] {
     const messages: SlcanMessage[] = [];
@@ -42,7 +48,7 @@ export class SlcanDecoder {
       if (byte === BEL) {
         messages.push({ kind: 'refused' });
       } else if (byte === CR || (byte === LF && this.#line !== '')) {
-        messages.push(parseLine(this.#line));
+        messages.push(this.#parseLine(this.#line));
         this.#line = '';
       } else if (byte !== LF && this.#line.length <= LONGEST_LINE) {
         this.#line += String.fromCharCode(byte);
@@ -50,36 +56,36 @@ export class SlcanDecoder {
     }
     return messages;
   }
-}
 
-function parseLine(line: string): SlcanMessage {
-  if (line === '') return { kind: 'ok' };
-  if (line === 'z' || line === 'Z') return { kind: 'frame-ok' };
-  const match = FRAME_LINE.exec(line);
-  return (match && parseFrameLine(match)) ?? { kind: COMMAND_LINE.test(line) ? 'command' : 'bad' };
-}
+  #parseLine(text: string): SlcanMessage {
+    if (text === '') return { kind: 'ok' };
+    if (text === 'z' || text === 'Z') return { kind: 'frame-ok' };
+    const match = FRAME_LINE.exec(text);
+    const message = match && this.#parseFrame(match);
+    return message ?? { kind: COMMAND_LINE.test(text) ? 'command' : 'bad', text };
+  }
 
-function parseFrameLine(match: RegExpExecArray): SlcanMessage | null {
-  const extended = match[1] === undefined;
-  const letter = match[1] ?? match[3]!.toLowerCase();
-  const id = parseInt(match[2] ?? match[4]!, 16);
-  const dlc = parseInt(match[5]!, 16);
-  const [remote, brs] = [letter === 'r', letter === 'b'];
-  const fd = brs || letter === 'd';
-  const dataDigits = 2 * dataLength(dlc, remote, fd);
-  const digits = match[6]!;
-  const stamped = digits.length === dataDigits + 4;
-  const stampMs = stamped ? parseInt(digits.slice(dataDigits), 16) : 0;
-  const fits = (stamped || digits.length === dataDigits) && stampMs < STAMP_PERIOD_MS;
-  if (!fits || id > (extended ? EXTENDED_ID_MASK : STANDARD_ID_MASK)) return null;
-  const frame = createFrame({
-    id,
-    extended,
-    remote,
-    fd,
-    brs,
-    dlc,
-    data: hexToBytes(digits.slice(0, dataDigits)),
-  });
-  return stamped ? { kind: 'frame', frame, stampMs } : { kind: 'frame', frame };
+  #parseFrame(match: RegExpExecArray): SlcanMessage | null {
+    const extended = match[1] === undefined;
+    const letter = match[1] ?? match[3]!.toLowerCase();
+    const id = parseInt(match[2] ?? match[4]!, 16);
+    const dlc = parseInt(match[5]!, 16);
+    const [remote, brs] = [letter === 'r', letter === 'b'];
+    const fd = brs || letter === 'd';
+    const digits = match[6]!;
+    const dataDigits = 2 * dataLength(dlc, remote, fd);
+    // CANables and WeActs fill a remote frame with as many bytes as it asks for, which can look like a stamp.
+    const isFilled = remote && digits.length === 2 * dlc && digits.length !== this.#stampDigits;
+    const stamp = isFilled ? '' : digits.slice(dataDigits);
+    // Eight digits are milliseconds to some adapters and microseconds to others, so they are passed over.
+    const stampMs = stamp.length === 4 ? parseInt(stamp, 16) : undefined;
+    const hasValidEnd =
+      stampMs === undefined ? stamp === '' || stamp.length === 8 : stampMs < STAMP_PERIOD_MS;
+    if (!hasValidEnd || digits.length < dataDigits) return null;
+    if (id > (extended ? EXTENDED_ID_MASK : STANDARD_ID_MASK)) return null;
+    if (!remote) this.#stampDigits = stamp.length;
+    const data = hexToBytes(digits.slice(0, dataDigits));
+    const frame = createFrame({ id, extended, remote, fd, brs, dlc, data });
+    return stampMs === undefined ? { kind: 'frame', frame } : { kind: 'frame', frame, stampMs };
+  }
 }
