@@ -31,6 +31,7 @@ const ABORT_INTERRUPTS: Partial<Record<Cause, number>> = {
   'bad-pointer': Interrupt.PANIC_TX_BYTE_UNAVAILABLE,
   transport: Interrupt.PANIC_TX_START_FAILED,
   'link-down': Interrupt.PANIC_TX_START_FAILED,
+  'not-carried': Interrupt.PANIC_TX_START_FAILED,
   unconfirmed: Interrupt.WATCHDOG,
   'illegal-frame': Interrupt.PANIC_TX_WRONG_FRAME,
 };

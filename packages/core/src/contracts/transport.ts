@@ -100,7 +100,8 @@ export interface Transmission {
 /** `dominant` is a dominant bit after the node's own flag, which counts but starts no new flag. */
 export type BusErrorKind = 'bit' | 'stuff' | 'crc' | 'form' | 'ack' | 'dominant' | 'other';
 
-export type TransportFailure = 'transport' | 'unconfirmed' | 'link-down' | 'watchdog';
+export type TransportFailure =
+  'transport' | 'unconfirmed' | 'link-down' | 'watchdog' | 'not-carried';
 
 /** `overrun`: a buffer on the way was full. `garbled`: what came was no frame. */
 export type DropCause = 'overrun' | 'garbled';

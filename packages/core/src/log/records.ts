@@ -24,7 +24,7 @@ const OUTCOMES = ['sent', 'received', 'aborted'] as const;
 const ERROR_KINDS = ['bit', 'stuff', 'crc', 'form', 'ack', 'dominant', 'other'] as const;
 const ROLES = ['sender', 'receiver'] as const;
 const PHASES = ['hit', 'begin', 'end'] as const;
-const FAILURES = ['transport', 'unconfirmed', 'link-down', 'watchdog'] as const;
+const FAILURES = ['transport', 'unconfirmed', 'link-down', 'watchdog', 'not-carried'] as const;
 const DROP_CAUSES = ['overrun', 'garbled'] as const;
 const STEPS = [0, 1, 8] as const;
 

@@ -28,6 +28,10 @@ export const CAUSES = {
     'it was not confirmed in time, most likely because no node acknowledged it',
   ],
   'link-down': [Status.TxFailed, 'the interface is down or unplugged'],
+  'not-carried': [
+    Status.TxFailed,
+    'the adapter or server drops its kind of frame: CAN FD, remote, or classic with a DLC above 8',
+  ],
 } as const satisfies Record<string, readonly [Status, string]>;
 
 export type Cause = keyof typeof CAUSES;
