@@ -41,6 +41,9 @@ export async function serialCable() {
   return cable;
 }
 
+/** The lines that a port got after the greeting that closes an adapter. A slow machine may repeat that. */
+export const afterReset = ({ lines }) => lines.join(' ').replace(/^(?:C C {2}V )*C C {2}/, '');
+
 /** The far end of a cable as raw bytes. `answer` may reply to each line, as an adapter would. */
 export function rawPort(path, answer = () => '') {
   const stream = new ReadStream(openSync(path, constants.O_RDWR | constants.O_NOCTTY), {

@@ -3,16 +3,16 @@ import { openNetwork, verifyLog } from 'canloom';
 import { describe, expect, test } from 'vitest';
 import { collect, textOf } from '../../../test/support/networks.js';
 import { PYTHON, withPythonCan, withSocat } from '../../../test/support/outside.js';
-import { rawPort, serialCable, soon, start } from '../../../test/support/peers.js';
+import { afterReset, rawPort, serialCable, soon, start } from '../../../test/support/peers.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { AdapterClock } from '../src/slcan/adapter-clock.js';
 
 const isFrame = (line) => /^[trdb]/i.test(line);
-/** No adapter is at hand, so these answer as the manuals say. */
+/** Just enough to be opened. The firmwares' quirks are in slcan-firmwares.test.ts. */
 const ANSWERS = {
-  lawicel: (line) =>
-    isFrame(line) ? (line[0] < 'a' ? 'Z\r' : 'z\r') : line === 'C' ? '\x07' : '\r',
-  weact: () => '\r',
+  lawicel: (line) => (isFrame(line) ? '' : ({ V: 'V1013\r', C: '\x07' }[line] ?? '\r')),
+  canable: (line) => (line === 'V' ? 'b158aa7 github.com/normaldotcom/canable2.git\r' : ''),
+  weact: (line) => (line === 'V' ? 'WeAct Studio V1.0.0.0\r' : '\r'),
 };
 
 async function open(
@@ -36,32 +36,23 @@ describeTransport('slcan', async (context) => {
   return { transport: `slcan:${near}`, peer: { type: 'slcan', address: far, baud: 2_000_000 } };
 });
 
-for (const dialect of ['lawicel', 'weact']) {
-  describeTransport(`${dialect} slcan`, async (context) => {
-    withSocat.check(context);
-    const { near, far } = await serialCable();
-    rawPort(far, ANSWERS[dialect]);
-    return { transport: `slcan:${near}?dialect=${dialect}` };
-  });
-}
-
 describe('what is sent to an adapter', () => {
   const listenOnly = { controller: { hw: { mode: 'listen-only' } } };
   for (const [query, settings, commands] of [
-    ['', {}, 'C S6 O C'],
-    ['', { bitrate: 10_000 }, 'C S0 O C'],
-    ['', { bitrate: 1_000_000 }, 'C S8 O C'],
-    ['dialect=lawicel&timestamps=true', { bitrate: 800_000 }, 'C S7 Z1 O C'],
-    ['dialect=lawicel', { node: listenOnly }, 'C S6 L C'],
-    ['dialect=canable&baud=115200', { bitrate: 750_000, dataBitrate: 5_000_000 }, 'C S7 Y5 M0 O C'],
-    ['dialect=canable', { node: listenOnly }, 'C S6 Y2 M1 O C'],
-    ['dialect=weact', { bitrate: 250_000, dataBitrate: 3_000_000 }, 'C S5 Y3 M0 O C'],
+    ['', {}, 'S6 O C'],
+    ['', { bitrate: 10_000 }, 'S0 O C'],
+    ['', { bitrate: 1_000_000 }, 'S8 O C'],
+    ['dialect=lawicel&timestamps=true', { bitrate: 800_000 }, 'V S7 Z1 O C'],
+    ['dialect=lawicel', { node: listenOnly }, 'V S6 L C'],
+    ['dialect=canable&baud=115200', { dataBitrate: 5_000_000 }, 'V S6 Y5 M0 O C'],
+    ['dialect=weact', { node: listenOnly }, 'V S6 Y2 M1 O C'],
+    ['dialect=weact', { bitrate: 250_000, dataBitrate: 3_000_000 }, 'V S5 Y3 M0 O C'],
   ]) {
     withSocat(`with "${query}" and ${JSON.stringify(settings)} is ${commands}`, async () => {
       const { network, adapter } = await open(query, settings);
       await network.run();
       await network.close();
-      await soon(() => expect(adapter.lines.join(' ')).toBe(commands));
+      await soon(() => expect(afterReset(adapter)).toBe(commands));
     });
   }
 
@@ -75,7 +66,7 @@ describe('what is sent to an adapter', () => {
       a.setSpeed(125_000);
       a.enable();
       await a.send('1ABCDEF0##1AA');
-      await soon(() => expect(adapter.lines.join(' ')).toBe('C S6 O C C S4 O B1ABCDEF01AA'));
+      await soon(() => expect(afterReset(adapter)).toBe('S6 O C S4 O B1ABCDEF01AA'));
     },
   );
 
@@ -88,14 +79,14 @@ describe('what is sent to an adapter', () => {
       const { network } = await testNetwork(nodes, { clock: 'real', transport: `slcan:${near}` });
       await network.run();
       await network.close();
-      await soon(() => expect(adapter.lines.join(' ')).toBe('C S6 O C'));
+      await soon(() => expect(afterReset(adapter)).toBe('S6 O C'));
     },
   );
 
-  withSocat('is nothing if it cannot listen only as asked', async () => {
+  withSocat('does not open it if it cannot listen only as asked', async () => {
     const { network, adapter } = await open('', { node: listenOnly, onError() {} });
     await expect(network.run()).rejects.toThrow('name the dialect');
-    expect(adapter.lines).toEqual([]);
+    expect(adapter.lines).not.toContain('O');
   });
 });
 
@@ -107,6 +98,7 @@ test.each([
     {},
     'transport.dialect: must be one of generic, lawicel, canable, weact',
   ],
+  ['slcan:x?openDelay=2h', {}, 'transport.openDelay: must be 60s at most'],
   ['slcan:x?baud=fast', {}, 'transport.baud: must be a whole number'],
   [
     'slcan:x',
@@ -182,9 +174,7 @@ describe("an adapter's timestamps", () => {
 
 describe('an adapter that answers', () => {
   withSocat('decides each frame, with several in flight', async () => {
-    const { a, adapter } = await open('dialect=lawicel', {
-      answer: (line) => (isFrame(line) ? '' : '\r'),
-    });
+    const { a, adapter } = await open('dialect=lawicel');
     const sends = ['001#', '002#', '003#'].map((frame) => a.send(frame));
     await soon(() => expect(adapter.lines.filter(isFrame)).toHaveLength(3));
     expect(a.state.transfers).toHaveLength(3);
@@ -196,16 +186,8 @@ describe('an adapter that answers', () => {
     ]);
   });
 
-  withSocat('and falls silent ends a send by timeout', async () => {
-    const { a, warnings } = await open('dialect=weact&sendTimeout=50ms', { answer: () => '' });
-    await expect(a.send('001#')).rejects.toMatchObject({ transferStatus: 'Timeout' });
-    expect(warnings).toEqual([expect.stringContaining('check the dialect')]);
-  });
-
   withSocat('late does not decide a later frame by it', async () => {
-    const { a, adapter } = await open('dialect=lawicel&sendTimeout=2s', {
-      answer: (line) => (isFrame(line) ? '' : '\r'),
-    });
+    const { a, adapter } = await open('dialect=lawicel&sendTimeout=2s');
     await expect(a.send('001#')).rejects.toMatchObject({ transferStatus: 'Timeout' });
     const refused = a.send('002#');
     await soon(() => expect(adapter.lines).toContain('t0020'));
@@ -214,19 +196,12 @@ describe('an adapter that answers', () => {
   });
 
   withSocat('in time is believed, though the process stalls past the timeout', async () => {
-    const { a, adapter } = await open('dialect=lawicel&sendTimeout=2s', {
-      answer: (line) => (isFrame(line) ? '' : '\r'),
-    });
+    const { a, adapter } = await open('dialect=lawicel&sendTimeout=2s');
     const sent = a.send('001#');
     await soon(() => expect(adapter.lines).toContain('t0010'));
     adapter.write('z\r');
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2200);
     await expect(sent).resolves.toMatchObject({ cause: null });
-  });
-
-  withSocat('and refuses its bit rate fails the run', async () => {
-    const { network } = await open('dialect=lawicel', { answer: () => '\x07', onError() {} });
-    await expect(network.run({ for: '30s' })).rejects.toThrow('refused the command S6');
   });
 });
 
@@ -282,9 +257,7 @@ withSocat(
     await soon(() => expect(links).toEqual(['down', 'up']));
     await a.send('002#');
     adapter.write('t0030\r');
-    await soon(() =>
-      expect([adapter.lines.join(' '), received]).toEqual(['C S6 O t0020', ['003#']]),
-    );
+    await soon(() => expect([afterReset(adapter), received]).toEqual(['S6 O t0020', ['003#']]));
     await network.close();
     expect(await verifyLog(record)).toMatchObject({ ok: true, frames: 2 });
   },

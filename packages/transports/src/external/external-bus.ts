@@ -36,7 +36,8 @@ export interface Carrier {
   readonly awaitsConfirmation: boolean;
   /** Whether input from before this time is still unread, as a confirmation may be. */
   isBehind?(timeNs: number): boolean;
-  timedOut?(): void;
+  /** The frames that end with it, if not all that are on their way. */
+  timedOut?(): readonly Outgoing[] | undefined;
 }
 
 /** The local nodes of a real bus: they share one connection, and hear each other. */
@@ -193,8 +194,8 @@ export class ExternalBus {
 
   #expireAt(timeNs: number): void {
     if (this.#timeoutAtNs() <= timeNs) {
-      this.carrier.timedOut?.();
-      this.failAll('unconfirmed');
+      const lost = this.carrier.timedOut?.() ?? [...this.inFlight, ...this.waiting];
+      for (const outgoing of lost) this.fail(outgoing, 'unconfirmed');
     }
     for (const outgoing of [...this.inFlight, ...this.waiting]) {
       if (outgoing.watchdogAtNs <= timeNs) this.fail(outgoing, 'watchdog');

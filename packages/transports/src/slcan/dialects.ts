@@ -1,114 +1,135 @@
-import { bitNsOf } from '@canloom/codecs';
-import type { Phase } from '@canloom/codecs';
-import type { LinkSettings } from '@canloom/core';
-import { transportError } from '../external/settings.js';
+/** The command that sets each bit rate. */
+export type Rates = Readonly<Record<number, string>>;
 
-/** Bit/s by the command that sets it. */
-type Rates = Readonly<Record<string, number>>;
-
-export interface Dialect {
+/** What an adapter can be told. */
+export interface Firmware {
+  /** For messages. */
+  readonly name: string;
   readonly rates: Rates;
-  /** Undefined if the adapter has no FD. Empty if it may have, but its command is not known. */
+  /** Undefined if it has no FD. Empty if it may have, but its command is not known. */
   readonly dataRates?: Rates;
   readonly open: readonly string[];
-  readonly openListenOnly?: readonly string[];
+  /** Or why it cannot. */
+  readonly openListenOnly: readonly string[] | string;
   readonly timestampsOn?: string;
-  /** It answers each command and frame. */
-  readonly answers: boolean;
+  /** If it answers commands, it answers each frame too. */
+  readonly answersFrames: boolean;
+  /** It tries a frame once, and answers only when that has ended on the bus. */
+  readonly oneShot?: boolean;
+  /** It refuses a remote frame that lacks the bytes which it asks for. */
+  readonly fillsRemote?: boolean;
 }
 
-const COMMON_RATES = {
-  S0: 10e3,
-  S1: 20e3,
-  S2: 50e3,
-  S3: 100e3,
-  S4: 125e3,
-  S5: 250e3,
-  S6: 500e3,
-  S8: 1e6,
+/** One that has said what it is. */
+export interface KnownFirmware extends Firmware {
+  /** Its answer to `V`. */
+  readonly version: RegExp;
+  readonly dialect: DialectName;
+}
+
+export type DialectName = 'generic' | 'lawicel' | 'canable' | 'weact';
+
+const COMMON_RATES: Rates = {
+  10_000: 'S0',
+  20_000: 'S1',
+  50_000: 'S2',
+  100_000: 'S3',
+  125_000: 'S4',
+  250_000: 'S5',
+  500_000: 'S6',
+  1_000_000: 'S8',
 };
+const WITH_S9: Rates = { ...COMMON_RATES, 83_333: 'S9' };
 const WITH_MODES = { open: ['M0', 'O'], openListenOnly: ['M1', 'O'] };
 
-/** Other letters differ dangerously (WeAct's `X` starts a firmware update), so `generic` sends none. */
-export const DIALECTS = {
-  generic: { rates: COMMON_RATES, dataRates: {}, open: ['O'], answers: false },
+/**
+ * What is assumed of an adapter that does not say what it is. Letters differ dangerously (WeAct's `X`
+ * starts a firmware update), so `generic` sends only `C`, `Sn` and `O`, and does not even ask.
+ */
+export const DIALECTS: Readonly<Record<DialectName, Firmware>> = {
+  generic: {
+    name: 'the generic dialect of slcan',
+    rates: COMMON_RATES,
+    dataRates: {},
+    open: ['O'],
+    openListenOnly: 'adapters differ in how they do, so name the dialect, as in "?dialect=canable"',
+    answersFrames: false,
+  },
   lawicel: {
-    rates: { ...COMMON_RATES, S7: 800e3 },
+    name: 'a lawicel adapter',
+    rates: { ...COMMON_RATES, 800_000: 'S7' },
     open: ['O'],
     openListenOnly: ['L'],
     timestampsOn: 'Z1',
-    answers: true,
+    answersFrames: true,
   },
   canable: {
-    rates: { ...COMMON_RATES, S7: 750e3 },
-    dataRates: { Y2: 2e6, Y5: 5e6 },
+    name: 'a canable adapter of unknown firmware',
+    rates: COMMON_RATES,
+    dataRates: { 2_000_000: 'Y2', 5_000_000: 'Y5' },
     ...WITH_MODES,
-    answers: false,
+    answersFrames: false,
   },
   weact: {
-    rates: COMMON_RATES,
-    dataRates: { Y1: 1e6, Y2: 2e6, Y3: 3e6, Y4: 4e6, Y5: 5e6 },
+    name: 'a weact adapter',
+    // Its S7 is 800 kbit/s by its source, and 750 by its manual.
+    rates: WITH_S9,
+    dataRates: {
+      1_000_000: 'Y1',
+      2_000_000: 'Y2',
+      3_000_000: 'Y3',
+      4_000_000: 'Y4',
+      5_000_000: 'Y5',
+    },
     ...WITH_MODES,
-    answers: true,
+    answersFrames: true,
+    oneShot: true,
   },
-} as const satisfies Record<string, Dialect>;
-export type DialectName = keyof typeof DIALECTS;
+};
 
-export interface Channel {
-  readonly nominalBitNs: number;
-  readonly dataBitNs: number;
-  readonly listenOnly: boolean;
-  readonly timestamps: boolean;
+const CANABLE = { ...DIALECTS.canable, dialect: 'canable', answersFrames: true } as const;
+/** `O` puts them back into normal mode, whatever `M` said. */
+const STOCK_CANABLE = {
+  ...CANABLE,
+  openListenOnly:
+    "it would acknowledge frames all the same, and disturb a bus of another bit rate; flash candleLight, or on a CANable 2 Elmue's firmware",
+};
+
+/** The first that matches counts. */
+const FIRMWARES: readonly KnownFirmware[] = [
+  // Its S7 is meant as 750 kbit/s, and is 1,428,571 bit/s.
+  {
+    ...STOCK_CANABLE,
+    name: 'a CANable 2 with stock firmware',
+    version: /normaldotcom\/canable-?2/i,
+    rates: WITH_S9,
+  },
+  {
+    ...STOCK_CANABLE,
+    name: 'a CANable 1 with stock firmware',
+    version: /normaldotcom\/(?:canable|cantact)/i,
+    rates: { ...COMMON_RATES, 750_000: 'S7' },
+    dataRates: undefined,
+  },
+  {
+    ...CANABLE,
+    name: "a CANable with Elmue's firmware",
+    version: /^\+Board: /,
+    rates: { ...WITH_S9, 800_000: 'S7' },
+  },
+  { ...DIALECTS.weact, dialect: 'weact', version: /^WeAct /, fillsRemote: true },
+  { ...DIALECTS.lawicel, dialect: 'lawicel', version: /^V\d{4}$/ },
+];
+
+export function identify(version: string): KnownFirmware | undefined {
+  return FIRMWARES.find((firmware) => firmware.version.test(version));
 }
 
-/** The adapter listens only if all of its nodes do, and has the rates of the first. */
-export function channelFor(nodes: readonly LinkSettings[], timestamps: boolean): Channel {
-  const { nominal, data } = nodes[0]!;
-  return {
-    nominalBitNs: nominal.bitNs,
-    dataBitNs: data.bitNs,
-    listenOnly: nodes.every((node) => node.listenOnly),
-    timestamps,
-  };
-}
-
-/** What closes, configures and opens an adapter. Throws for what the dialect cannot do. */
-export function openingCommands(name: DialectName, channel: Channel): string[] {
-  const dialect: Dialect = DIALECTS[name];
-  const open = channel.listenOnly ? dialect.openListenOnly : dialect.open;
-  if (open === undefined) {
-    throw transportError(
-      'slcan adapters differ in how they listen only: name the dialect, as in "?dialect=canable"',
-    );
-  }
-  if (channel.timestamps && dialect.timestampsOn === undefined) {
-    throw transportError(
-      'only the lawicel dialect of slcan can be asked for timestamps; those that come unasked are used',
-    );
-  }
-  const { dataRates = {} } = dialect;
-  return [
-    'C',
-    findRate(name, 'nominal', dialect.rates, channel.nominalBitNs),
-    ...(Object.keys(dataRates).length > 0
-      ? [findRate(name, 'data', dataRates, channel.dataBitNs)]
-      : []),
-    ...(channel.timestamps ? [dialect.timestampsOn!] : []),
-    ...open,
-  ];
-}
-
-function findRate(dialect: DialectName, phase: Phase, rates: Rates, bitNs: number): string {
-  const found = Object.entries(rates).find(([, rate]) => bitNsOf(phase, rate) === bitNs);
-  if (found) return found[0];
-  const isS7 = phase === 'nominal' && [750e3, 800e3].some((rate) => bitNsOf(phase, rate) === bitNs);
-  const reason = isS7
-    ? 'its command S7 means 800 kbit/s to a Lawicel, 750 kbit/s to a CANable, and either to a WeAct, so it needs ?dialect=lawicel or canable to match'
-    : `it has ${Object.values(rates)
-        .sort((a, b) => a - b)
-        .join(', ')}`;
-  const asked = Number((1e9 / bitNs).toPrecision(2 + Number(!isS7)));
-  throw transportError(
-    `the ${dialect} dialect of slcan has no ${phase} bit rate of ${asked}: ${reason}`,
+/** All that some firmware of the dialect can do. */
+export function mostOf(dialect: DialectName): Firmware {
+  const rates = FIRMWARES.filter((each) => each.dialect === dialect).reduce(
+    (all, each) => ({ ...all, ...each.rates }),
+    DIALECTS[dialect].rates,
   );
+  return { ...DIALECTS[dialect], name: `the ${dialect} dialect of slcan`, rates };
 }

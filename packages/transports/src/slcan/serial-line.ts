@@ -8,6 +8,8 @@ const CHECK_MS = 200;
 const WRITE_CHECK_MS = 10;
 const CLOSE_WAIT_MS = 3000;
 const READABLE_OR_WRITABLE = 3;
+/** As in `\\.\COM10`. serialport adds it to whatever it is given. */
+const WINDOWS_PREFIX = /^\\\\\.\\/;
 
 /** As much of serialport's binding as is used. `fd` and `poller` are those of Linux and macOS. */
 interface Binding {
@@ -42,7 +44,8 @@ export class SerialLine {
       );
     });
     try {
-      return new SerialLine(await SerialPort.binding.open({ path, baudRate }), listener);
+      const settings = { path: path.replace(WINDOWS_PREFIX, ''), baudRate };
+      return new SerialLine(await SerialPort.binding.open(settings), listener);
     } catch (error) {
       throw transportError(`cannot open ${path}: ${explain(messageOf(error))}`, error);
     }
@@ -67,15 +70,20 @@ export class SerialLine {
     });
   }
 
-  /** Gives what has been written a moment to leave. */
-  async close(): Promise<void> {
+  /** Gives what has been written a moment to leave, and discards the rest. */
+  async drain(): Promise<void> {
     if (this.#ended) return;
-    this.#end();
     const patience = new AbortController();
     const drained = this.#writing.then(() => this.#port.drain());
     const late = sleep(CLOSE_WAIT_MS, undefined, patience).then(() => this.#port.flush());
     await Promise.race([drained, late]).catch(() => undefined);
     patience.abort();
+  }
+
+  async close(): Promise<void> {
+    await this.drain();
+    if (this.#ended) return;
+    this.#end();
     await this.#port.close().catch(() => undefined);
   }
 

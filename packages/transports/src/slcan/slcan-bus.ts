@@ -1,79 +1,60 @@
-import { bitNsOf, encodeSlcanFrame, SlcanDecoder, type SlcanMessage } from '@canloom/codecs';
+import { bitNsOf, encodeSlcanFrame, type Frame, type SlcanMessage } from '@canloom/codecs';
 import type { Capabilities, Link, Port, Transport, TransportContext } from '@canloom/core';
 import { type Carrier, ExternalBus, type Outgoing } from '../external/external-bus.js';
 import { Pacer } from '../external/pacer.js';
 import { Reconnector } from '../external/reconnector.js';
-import { transportError, unappliedModes, warnOnce } from '../external/settings.js';
+import { unappliedModes, warnOnce } from '../external/settings.js';
 import { AdapterClock } from './adapter-clock.js';
-import {
-  type Channel,
-  channelFor,
-  type Dialect,
-  type DialectName,
-  DIALECTS,
-  openingCommands,
-} from './dialects.js';
-import { SerialLine } from './serial-line.js';
+import { Adapter, type SlcanOptions } from './adapter.js';
+import { ChannelKeeper } from './channel-keeper.js';
+import { type Channel, channelFor, commandsFor } from './channel.js';
+import { type Firmware, mostOf } from './dialects.js';
+import { FrameAnswers, MOST_UNANSWERED } from './frame-answers.js';
 
-/** The transmit FIFO of a Lawicel. */
-const MOST_UNANSWERED = 8;
+const SILENCE_MS = 3000;
+/** A run that only listens gets the hint at its end too, if it took this long. */
+const SHORT_SILENCE_NS = 1e9;
 
-export interface SlcanOptions {
-  readonly address: string;
-  readonly dialect: DialectName;
-  readonly baud: number;
-  readonly timestamps: boolean;
-  readonly sendTimeout: number;
+/** What is made anew each time that the adapter is plugged in. */
+interface Plugged {
+  readonly adapter: Adapter;
+  readonly keeper: ChannelKeeper;
+  readonly answers: FrameAnswers;
+  readonly clock: AdapterClock;
+  isWriting: boolean;
 }
 
 /** The local nodes of one serial adapter. Its channel is open while any of them runs. */
 export class SlcanBus implements Transport, Carrier {
-  readonly capabilities: Capabilities;
-  readonly #dialect: Dialect;
+  /** Known once the adapter has said what it is. */
+  capabilities!: Capabilities;
   readonly #bus: ExternalBus;
   /** USB is faster than CAN, and a full adapter drops in silence. */
   readonly #pacer: Pacer;
   readonly #reconnector = new Reconnector(() => this.#reconnect());
+  readonly #closing = new AbortController();
   readonly #warn: (message: string) => void;
-  #line: SerialLine | undefined;
-  /** What the adapter was last told; undefined while its channel is closed. */
-  #opened: { readonly commands: string; readonly channel: Channel } | undefined;
-  /** The commands and frames that an answering adapter has yet to answer, in order. */
-  #unanswered: (string | Outgoing)[] = [];
-  #answersAreLate = false;
-  #writing = false;
+  readonly #busChannel: Channel;
+  #plugged: Plugged | undefined;
+  #silence: NodeJS.Timeout | undefined;
+  #readOn: (() => void) | undefined;
 
   constructor(
     private readonly options: SlcanOptions,
     private readonly context: TransportContext,
   ) {
-    const { bus, given } = context;
-    const dialect: Dialect = (this.#dialect = DIALECTS[options.dialect]);
-    const fd = dialect.dataRates !== undefined;
-    const withoutFd = fd ? undefined : `a ${options.dialect} adapter has no CAN FD`;
-    this.capabilities = {
-      fd,
-      withoutFd,
-      arbitration: false,
-      confirmation: false,
-      errorCounters: false,
-      framesInFlight: MOST_UNANSWERED,
-    };
     this.#bus = new ExternalBus(context, this, options.sendTimeout);
     this.#pacer = new Pacer(this.#bus, context);
     this.#warn = warnOnce(context);
-    // Refuses the bus's own settings before the port is touched.
-    const [nominalBitNs, dataBitNs] = [
-      bitNsOf('nominal', bus.bitrate),
-      bitNsOf('data', bus.dataBitrate),
-    ];
-    openingCommands(options.dialect, {
-      nominalBitNs,
-      dataBitNs,
+    this.#busChannel = {
+      nominalBitNs: bitNsOf('nominal', context.bus.bitrate),
+      dataBitNs: bitNsOf('data', context.bus.dataBitrate),
       listenOnly: false,
       timestamps: options.timestamps,
-    });
-    if (options.dialect === 'generic' && given.dataBitrate !== undefined) {
+    };
+    // Refuses the bus's own settings before the port is touched.
+    commandsFor(mostOf(options.dialect), this.#busChannel);
+    if (options.dialect === 'generic' && context.given.dataBitrate !== undefined) {
       this.#warn(
         `${options.address} keeps its own data bit rate: to set it, name the dialect, as in "?dialect=canable"`,
       );
@@ -81,16 +62,20 @@ export class SlcanBus implements Transport, Carrier {
   }
 
   get awaitsConfirmation(): boolean {
-    return this.#dialect.answers && !this.#writing && this.#bus.inFlight.length > 0;
+    const plugged = this.#plugged;
+    return plugged?.answers.decide === true && !plugged.isWriting && this.#bus.inFlight.length > 0;
   }
 
   async connect(): Promise<void> {
-    const decoder = new SlcanDecoder();
-    const clock = new AdapterClock();
-    this.#line = await SerialLine.open(this.options.address, this.options.baud, {
-      data: (chunk) => this.#accept(decoder.push(chunk), clock),
-      lost: (reason) => this.#lose(reason),
-    });
+    const { name, dataRates } = (await this.#plugIn()).firmware;
+    this.capabilities = {
+      fd: dataRates !== undefined,
+      withoutFd: dataRates ? undefined : `${name} has no CAN FD`,
+      arbitration: false,
+      confirmation: false,
+      errorCounters: false,
+      framesInFlight: MOST_UNANSWERED,
+    };
   }
 
   attach(port: Port): Link {
@@ -98,79 +83,121 @@ export class SlcanBus implements Transport, Carrier {
   }
 
   async close(): Promise<void> {
+    const hasOnlyListened = this.#silence !== undefined && this.#pacer.busFreeAtNs === 0;
+    if (hasOnlyListened && this.context.wallNs() >= SHORT_SILENCE_NS) this.#hintAtSilence();
+    clearTimeout(this.#silence);
+    void this.#plugged?.keeper.want(undefined);
+    this.#closing.abort();
+    this.#readOn?.();
     await this.#reconnector.stop();
-    this.#closeChannel();
-    await this.#line?.close();
+    await this.#plugged?.keeper.want(undefined);
+    await this.#plugged?.adapter.close();
   }
 
   nodesChanged(): void {
+    if (this.#plugged === undefined) return;
+    const { adapter, keeper } = this.#plugged;
+    const { address, timestamps } = this.options;
     const nodes = [...this.#bus.running.values()];
-    const { address, dialect, timestamps } = this.options;
-    if (nodes.length === 0) return this.#closeChannel();
-    const channel = channelFor(nodes, timestamps);
+    const channel = nodes.length > 0 ? channelFor(nodes, timestamps) : undefined;
     for (const node of nodes) {
-      for (const mode of unappliedModes(node))
-        this.#warn(`${address}: slcan cannot set ${mode}, so it is not applied`);
-      if (node.nominal.bitNs !== channel.nominalBitNs)
+      for (const mode of unappliedModes(node)) {
+        if (mode !== 'one-shot' || !adapter.firmware.oneShot)
+          this.#warn(`${address}: slcan cannot set ${mode}, so it is not applied`);
+      }
+      if (node.nominal.bitNs !== channel!.nominalBitNs)
         this.#warn(`${address} has one bit rate, that of its first running node`);
     }
-    try {
-      const commands = openingCommands(dialect, channel);
-      if (this.#line === undefined || commands.join() === this.#opened?.commands) return;
-      this.#opened = { commands: commands.join(), channel };
-      this.#command(commands);
-    } catch (error) {
-      this.#closeChannel();
-      this.context.fail(error as Error);
-    }
+    if (channel) this.#silence ??= setTimeout(() => this.#hintAtSilence(), SILENCE_MS).unref();
+    void this.context.clock.waitFor(keeper.want(channel));
   }
 
   transmit(): void {
     const bus = this.#bus;
-    if (this.#line === undefined || this.#writing) return;
-    if (this.#opened === undefined) return bus.failAll('transport');
-    const batch = this.#takeWhatFits(this.#opened.channel);
+    const plugged = this.#plugged;
+    if (plugged === undefined || plugged.isWriting || plugged.keeper.isChanging) return;
+    const { adapter, answers, keeper } = plugged;
+    const { channel } = keeper;
+    if (channel === undefined) return bus.failAll('transport');
+    for (const outgoing of bus.waiting.filter((each) => !this.#carries(adapter, each)))
+      bus.fail(outgoing, 'not-carried');
+    const batch = this.#pacer.take(channel.nominalBitNs, channel.dataBitNs, answers.room);
     if (batch.length === 0) return;
     bus.inFlight.push(...batch);
-    if (this.#dialect.answers) this.#unanswered.push(...batch);
-    this.#writing = true;
-    void this.#line.write(batch.map(({ frame }) => encodeSlcanFrame(frame)).join('')).then(() => {
-      this.#writing = false;
-      if (!this.#dialect.answers)
-        for (const outgoing of batch) bus.inbox.add(() => bus.complete(outgoing));
-      bus.inbox.add(() => {
-        bus.noteProgress();
-        bus.transmitIn(0);
+    answers.expect(batch);
+    plugged.isWriting = true;
+    const isDoneWhenWritten = !answers.decide;
+    void adapter
+      .write(batch.map(({ frame }) => encode(frame, adapter.firmware)).join(''))
+      .then(() => {
+        plugged.isWriting = false;
+        if (isDoneWhenWritten)
+          for (const outgoing of batch) bus.inbox.add(() => bus.complete(outgoing));
+        bus.inbox.add(() => {
+          bus.noteProgress();
+          bus.transmitIn(0);
+        });
       });
-    });
   }
 
-  timedOut(): void {
-    // Late answers must not count for later frames. If a second timeout finds them still owed, they are lost.
-    if (this.#answersAreLate) this.#unanswered = [];
-    this.#answersAreLate = !this.#answersAreLate;
-    this.#warn(
-      `${this.options.address} does not answer as a ${this.options.dialect} adapter does: check the dialect and the baud rate`,
-    );
+  timedOut(): Outgoing[] | undefined {
+    return this.#plugged?.answers.timedOut();
   }
 
-  #takeWhatFits({ nominalBitNs, dataBitNs }: Channel): Outgoing[] {
-    const room = this.#dialect.answers ? MOST_UNANSWERED - this.#bus.inFlight.length : Infinity;
-    return this.#pacer.take(nominalBitNs, dataBitNs, room);
-  }
-
-  #command(commands: readonly string[]): void {
-    if (this.#dialect.answers) this.#unanswered.push(...commands);
-    void this.#line?.write(commands.map((command) => `${command}\r`).join(''));
-  }
-
-  #closeChannel(): void {
-    if (this.#opened !== undefined) this.#command(['C']);
-    this.#opened = undefined;
-  }
-
-  #accept(messages: readonly SlcanMessage[], clock: AdapterClock): Promise<void> {
+  async #plugIn(): Promise<Adapter> {
+    const { options, context } = this;
     const bus = this.#bus;
+    const warn = this.#warn;
+    const adapter: Adapter = new Adapter(
+      options,
+      { messages: (all) => this.#accept(all, plugged), lost: (why) => this.#lose(why), warn },
+      this.#closing.signal,
+    );
+    const answers = new FrameAnswers(adapter, bus, options, {
+      warn,
+      stuck: () => this.#restart(plugged),
+      woke: () => {
+        warn(
+          `${options.address} answered late, so what it was sent may be lost, and it is set up again; if it resets when its port opens, add "?openDelay=2s"`,
+        );
+        void context.clock.waitFor(keeper.reopen());
+      },
+    });
+    const keeper: ChannelKeeper = new ChannelKeeper(adapter, {
+      busyForNs: () =>
+        answers.written > 0 ? Math.max(0, this.#pacer.busFreeAtNs - context.wallNs()) : undefined,
+      // After the answers that have been read, unless the clock has stopped.
+      shut: () => (this.#closing.signal.aborted ? answers.end() : bus.inbox.add(() => giveUp())),
+      settled: () => bus.inbox.add(() => bus.transmitIn(0)),
+      failed: context.fail,
+    });
+    const giveUp = (): void => answers.end().forEach((each) => bus.fail(each, 'unconfirmed'));
+    const plugged = { adapter, keeper, answers, clock: new AdapterClock(), isWriting: false };
+    await adapter.connect(this.#busChannel);
+    this.#plugged = plugged;
+    return adapter;
+  }
+
+  /** Says why not, and what cannot be known. */
+  #carries({ firmware, isIdentified, isPeer }: Adapter, { frame, port }: Outgoing): boolean {
+    const { address } = this.options;
+    if (firmware.oneShot && !this.#bus.running.get(port)?.oneShot)
+      this.#warn(`${address} is one-shot: a frame that loses arbitration or meets an error fails`);
+    if (!frame.fd) {
+      if (frame.dlc > 8) this.#warn(`${address}: slcan adapters drop a classic DLC above 8`);
+      return frame.dlc <= 8;
+    }
+    if (!isIdentified && !firmware.answersFrames && !isPeer) {
+      this.#warn(
+        `${address} is not known to send CAN FD frames, which some adapters drop in silence; with its dialect named, it is asked`,
+      );
+    }
+    return firmware.dataRates !== undefined;
+  }
+
+  #accept(messages: readonly SlcanMessage[], { answers, clock }: Plugged): Promise<void> {
+    const bus = this.#bus;
+    const isClosing = this.#closing.signal.aborted;
     const stamps = messages.flatMap((message) =>
       message.kind === 'frame' ? (message.stampMs ?? []) : [],
     );
@@ -178,51 +205,52 @@ export class SlcanBus implements Transport, Carrier {
     for (const message of messages) {
       if (message.kind === 'frame') {
         const stampNs = message.stampMs === undefined ? undefined : times.next().value;
-        bus.inbox.add(() => bus.deliver(message.frame, stampNs));
-      } else if (message.kind === 'bad') {
+        answers.noteTraffic();
+        if (!isClosing) bus.inbox.add(() => bus.deliver(message.frame, stampNs));
+      } else if (!('text' in message)) {
+        answers.count(message.kind, isClosing);
+        if (!isClosing) bus.inbox.add(() => answers.accept(message.kind));
+      } else if (message.kind === 'bad' && !isClosing) {
         bus.inbox.add(() => bus.running.forEach((_, port) => port.dropped(1, 'garbled')));
-      } else if (message.kind !== 'command' && this.#dialect.answers) {
-        bus.inbox.add(() => this.#onAnswer(message.kind));
-      } else if (message.kind === 'refused' && this.#pacer.hasStarted) {
-        this.#warn(
-          `${this.options.address} refused something, perhaps a frame; only the lawicel and weact dialects can tell which`,
-        );
       }
     }
-    return new Promise((resolve) => bus.inbox.whenEmpty(resolve));
+    if (isClosing) return Promise.resolve();
+    return new Promise((resolve) => bus.inbox.whenEmpty((this.#readOn = resolve)));
   }
 
-  #onAnswer(answer: SlcanMessage['kind']): void {
-    // `z` answers only frames, so it also shows that no answer to an earlier command will come.
-    while (answer === 'frame-ok' && typeof this.#unanswered[0] === 'string')
-      this.#unanswered.shift();
-    const subject = this.#unanswered.shift();
-    if (this.#unanswered.length === 0) this.#answersAreLate = false;
-    if (typeof subject === 'object') {
-      return answer === 'refused'
-        ? this.#bus.fail(subject, 'transport')
-        : this.#bus.complete(subject);
-    }
-    // A channel that is closed already refuses `C`.
-    if (answer !== 'refused' || subject === undefined || subject === 'C') return;
-    const { address, dialect } = this.options;
-    this.context.fail(
-      transportError(`${address} refused the command ${subject}: is it a ${dialect} adapter?`),
+  #hintAtSilence(): void {
+    if (this.#plugged?.adapter.wasHeard !== false) return;
+    this.#warn(
+      `nothing has come from ${this.options.address}: unless the bus is quiet, check the bit rate and "?baud=", and give a board that resets "?openDelay=2s"`,
     );
   }
 
+  /** A Lawicel leaves bus-off only by being closed and opened. */
+  #restart({ adapter, keeper }: Plugged): void {
+    if (keeper.isChanging) return;
+    const { address } = this.options;
+    this.#bus.setLink('down', `${address} refuses every frame, as after bus-off, and is reopened`);
+    const reopened = keeper.reopen().then(() => {
+      if (!adapter.isGone) this.#bus.setLink('up', `${address} is open again`);
+    });
+    void this.context.clock.waitFor(reopened);
+  }
+
   #lose(reason: string): void {
-    this.#line = undefined;
-    this.#opened = undefined;
-    this.#unanswered = [];
-    this.#writing = false;
+    this.#plugged = undefined;
     this.#bus.setLink('down', `${this.options.address} was unplugged or failed (${reason})`);
     this.#reconnector.start();
   }
 
   async #reconnect(): Promise<void> {
-    await this.connect();
+    await this.#plugIn();
+    if (this.#closing.signal.aborted) return;
     this.nodesChanged();
     this.#bus.setLink('up', `${this.options.address} is back`);
   }
+}
+
+function encode(frame: Frame, { fillsRemote }: Firmware): string {
+  const line = encodeSlcanFrame(frame);
+  return frame.remote && fillsRemote ? `${line.slice(0, -1)}${'00'.repeat(frame.dlc)}\r` : line;
 }

@@ -1,8 +1,9 @@
 import type { TransportKind } from '@canloom/core';
-import { flagOrText, integerOrText, oneOf, section, text } from '@canloom/core/config';
+import { duration, flagOrText, integerOrText, oneOf, section, text } from '@canloom/core/config';
 import { sendTimeout } from '../external/settings.js';
+import type { SlcanOptions } from './adapter.js';
 import { type DialectName, DIALECTS } from './dialects.js';
-import { SlcanBus, type SlcanOptions } from './slcan-bus.js';
+import { SlcanBus } from './slcan-bus.js';
 
 export const slcanTransport: TransportKind<SlcanOptions> = {
   options: section({
@@ -11,6 +12,7 @@ export const slcanTransport: TransportKind<SlcanOptions> = {
     baud: integerOrText(300, 12_000_000).default(115_200),
     timestamps: flagOrText.default(false),
     sendTimeout,
+    openDelay: duration.refine((ns) => ns <= 60e9, 'must be 60s at most').default(0),
   }),
   async open(options, context) {
     const bus = new SlcanBus(options, context);
