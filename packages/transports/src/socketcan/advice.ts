@@ -24,6 +24,10 @@ export function adviseOnFd(
   return `${name} has an MTU of 16, so it carries no CAN FD: ${remedy}, and then start again`;
 }
 
+export function adviseOnCarrier(name: string): string {
+  return `${name} is up but has no carrier, so it is bus-off, or a vxcan whose peer is down; after bus-off check the bit rate and the wiring, and then: sudo ip link set ${name} down && sudo ip link set ${name} up`;
+}
+
 /** The interface owns the bit rate and the modes. What the nodes ask for of those, and how to set it. */
 export function adviseOnSettings(
   name: string,

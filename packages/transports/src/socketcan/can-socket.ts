@@ -27,6 +27,7 @@ const SocketOption = { ReceiveBuffer: 8, ForceReceiveBuffer: 33, MemoryInfo: 55 
 const RawOption = { Filter: 1, ErrorFilter: 2, ReceiveOwn: 4, FdFrames: 5 } as const;
 const Request = { Flags: 0x8913, Mtu: 0x8921, Index: 0x8933 } as const;
 const IFF_UP = 1;
+const IFF_RUNNING = 0x40;
 const MSG_CONFIRM = 0x800;
 /** The place of the drop count among SO_MEMINFO's words. */
 const MEMINFO_DROPS = 8;
@@ -53,6 +54,7 @@ export class CanSocket {
   readonly carriesFd: boolean;
   readonly #libc: Libc;
   readonly #fd: number;
+  readonly #name: string;
   readonly #incoming: MessageBatch;
   readonly #outgoing: MessageBatch;
   #poll: Poll | undefined;
@@ -60,6 +62,7 @@ export class CanSocket {
   /** Throws an error that names the cause, and the command that mends it. */
   constructor(libc: Libc, name: string, bitrate: number, receiveBuffer: number) {
     this.#libc = libc;
+    this.#name = name;
     this.#fd = libc.socket(PF_CAN, SOCK_RAW_NONBLOCK_CLOEXEC, CAN_RAW);
     if (this.#fd < 0) {
       throw transportError(
@@ -76,6 +79,11 @@ export class CanSocket {
     }
     this.#incoming = new MessageBatch(libc, true);
     this.#outgoing = new MessageBatch(libc, false);
+  }
+
+  /** It is up and yet off the bus, as in bus-off. The kernel then discards frames without an error. */
+  get lacksCarrier(): boolean {
+    return ((this.#query(this.#name, Request.Flags) ?? 0) & (IFF_UP | IFF_RUNNING)) === IFF_UP;
   }
 
   onReadable(callback: (failed: boolean) => void): void {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { type KernelError, readErrorFrame } from '@canloom/codecs';
 import { busStateOf, type BusStatus } from '@canloom/core';
 import type { ExternalBus } from '../external/external-bus.js';
@@ -7,8 +8,18 @@ const HEALTHY: BusStatus = { tec: 0, rec: 0, state: 'error-active' };
 /** Turns error frames into what the cores know of errors. All local nodes share the one real controller. */
 export class InterfaceState {
   #busOff: BusStatus | undefined;
+  /** Since bus-off, the carrier has been seen to be off. */
+  #lostCarrier = false;
+  #carrierUpsAtBusOff: string | undefined;
 
-  constructor(private readonly bus: ExternalBus) {}
+  constructor(
+    private readonly bus: ExternalBus,
+    private readonly name: string,
+  ) {}
+
+  get isBusOff(): boolean {
+    return this.#busOff !== undefined;
+  }
 
   onErrorFrame(frame: KernelError): void {
     const { error, overload, overrun, counters } = readErrorFrame(frame);
@@ -26,6 +37,12 @@ export class InterfaceState {
     if (this.#busOff) this.reset();
   }
 
+  /** In bus-off. Not every driver tells of a restart, and not every one drops the carrier. */
+  onCarrier(isOn: boolean): void {
+    if (!isOn) this.#lostCarrier = true;
+    else if (this.#lostCarrier || this.#carrierUps() !== this.#carrierUpsAtBusOff) this.reset();
+  }
+
   reset(): void {
     this.#report(HEALTHY);
   }
@@ -39,8 +56,19 @@ export class InterfaceState {
 
   #report(status: BusStatus): void {
     this.#busOff = status.state === 'bus-off' ? status : undefined;
+    this.#lostCarrier = false;
+    if (this.#busOff) this.#carrierUpsAtBusOff = this.#carrierUps();
     for (const port of this.bus.running.keys()) port.busStatus(status);
     // The cores have given their frames up, and the kernel will confirm none of them.
     if (this.#busOff) this.bus.failAll('transport');
+  }
+
+  /** Shows a restart that came and went between two looks. */
+  #carrierUps(): string | undefined {
+    try {
+      return readFileSync(`/sys/class/net/${this.name}/carrier_up_count`, 'latin1');
+    } catch {
+      return undefined;
+    }
   }
 }

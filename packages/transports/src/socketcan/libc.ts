@@ -2,6 +2,9 @@ import { endianness } from 'node:os';
 import { messageOf } from '@canloom/codecs';
 import { transportError } from '../external/settings.js';
 
+const ON_ARM =
+  'on 32-bit ARM its binary needs ARMv7 and glibc 2.34, so not a Raspberry Pi 1 or Zero, Debian 11 or Alpine: there, run socketcand and use "socketcand://localhost/can0"';
+
 export interface Poll {
   close(): void;
 }
@@ -32,7 +35,7 @@ export async function loadLibc(): Promise<Libc> {
   }
   const { default: koffi } = await import('koffi').catch((error: unknown) => {
     throw transportError(
-      `SocketCAN needs the package koffi, which did not load (${messageOf(error)}): npm install koffi@3.3.4`,
+      `SocketCAN needs the package koffi, which did not load (${messageOf(error)}): npm install koffi@3.3.4; ${ON_ARM}`,
       error,
     );
   });

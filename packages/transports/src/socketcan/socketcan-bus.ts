@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Frame } from '@canloom/codecs';
 import {
   type Capabilities,
@@ -8,12 +9,13 @@ import {
   type Transport,
   type TransportContext,
 } from '@canloom/core';
-import { type Carrier, ExternalBus } from '../external/external-bus.js';
+import { type Carrier, ExternalBus, type Outgoing } from '../external/external-bus.js';
 import { Reconnector } from '../external/reconnector.js';
-import { warnOnce } from '../external/settings.js';
-import { adviseOnFd, adviseOnSettings } from './advice.js';
+import { transportError, warnOnce } from '../external/settings.js';
+import { adviseOnCarrier, adviseOnFd, adviseOnSettings } from './advice.js';
 import { CanSocket, errnoName, type Incoming } from './can-socket.js';
 import { InterfaceState } from './interface-state.js';
+import { KernelClock } from './kernel-clock.js';
 import { KernelFilters } from './kernel-filters.js';
 import type { Libc } from './libc.js';
 import { BATCH_SIZE } from './message-batch.js';
@@ -21,7 +23,10 @@ import { BATCH_SIZE } from './message-batch.js';
 const { EAGAIN, EINTR, ENOBUFS, ENETDOWN, ENODEV, ENXIO } = constants.errno;
 /** After ENOBUFS the socket still polls as writable, so only a timer or a confirmation tells of room. */
 const RETRY_NS = 1e6;
-const CLOCK_STEP_MS = 100;
+/** No socket hears of the carrier, so it is looked at. */
+const CARRIER_CHECK_MS = 100;
+/** A second: the kernel may take that long to show a carrier that has come. */
+const CARRIER_CHECKS_AT_OPEN = 10;
 
 export interface SocketcanOptions {
   readonly address: string;
@@ -36,12 +41,14 @@ export class SocketcanBus implements Transport, Carrier {
   readonly awaitsConfirmation = true;
   readonly #bus: ExternalBus;
   readonly #state: InterfaceState;
+  readonly #clock: KernelClock;
   readonly #filters = new KernelFilters();
   readonly #reconnector = new Reconnector(() => this.#reconnect());
   readonly #warn: (message: string) => void;
   #socket: CanSocket | undefined;
+  #carrierCheck: NodeJS.Timeout | undefined;
+  #isCheckingCarrier = false;
   #reportedDrops = 0;
-  #clockStepMs = 0;
   /** After a full batch, the stamp of its last frame. */
   #backlogFromNs = Infinity;
 
@@ -51,7 +58,8 @@ export class SocketcanBus implements Transport, Carrier {
     private readonly context: TransportContext,
   ) {
     this.#bus = new ExternalBus(context, this, options.sendTimeout);
-    this.#state = new InterfaceState(this.#bus);
+    this.#state = new InterfaceState(this.#bus, options.address);
+    this.#clock = new KernelClock(context);
     this.#warn = warnOnce(context);
     const fd = this.#connect().carriesFd;
     const withoutFd = fd ? undefined : adviseOnFd(options.address, context.bus);
@@ -65,11 +73,24 @@ export class SocketcanBus implements Transport, Carrier {
     };
   }
 
+  /** Rejects, closed, unless the interface is on the bus. */
+  async start(): Promise<void> {
+    for (let checks = 0; this.#socket?.lacksCarrier; checks++) {
+      if (checks === CARRIER_CHECKS_AT_OPEN) {
+        await this.close();
+        throw transportError(adviseOnCarrier(this.options.address));
+      }
+      await sleep(CARRIER_CHECK_MS);
+    }
+    this.#carrierCheck = setInterval(() => this.#checkCarrier(), CARRIER_CHECK_MS);
+  }
+
   attach(port: Port): Link {
     return this.#bus.attach(port);
   }
 
   async close(): Promise<void> {
+    clearInterval(this.#carrierCheck);
     await this.#reconnector.stop();
     this.#socket?.close();
     this.#socket = undefined;
@@ -119,11 +140,45 @@ export class SocketcanBus implements Transport, Carrier {
     return this.#backlogFromNs <= timeNs;
   }
 
-  timedOut(): void {
-    if (this.#reportedDrops === 0) return;
-    this.#warn(
-      `${this.options.address} has dropped frames, so a send that timed out may only have lost its confirmation`,
-    );
+  timedOut(): Outgoing[] | undefined {
+    // The frames then end for that cause.
+    if (this.#socket?.lacksCarrier && !this.#state.isBusOff) {
+      this.#checkCarrier();
+      this.#bus.noteProgress();
+      return [];
+    }
+    if (this.#reportedDrops > 0) {
+      this.#warn(
+        `${this.options.address} has dropped frames, so a send that timed out may only have lost its confirmation`,
+      );
+    }
+    return undefined;
+  }
+
+  /** Bus-off that the driver has reported is a state of the nodes. Any other loss of carrier is the link's. */
+  #checkCarrier(): void {
+    const bus = this.#bus;
+    const socket = this.#socket;
+    if (socket === undefined || this.#isCheckingCarrier) return;
+    const isOn = !socket.lacksCarrier;
+    if (isOn === bus.isUp && !this.#state.isBusOff) return;
+    this.#isCheckingCarrier = true;
+    // First the error frame that may explain it.
+    this.#read(socket);
+    bus.inbox.add(() => {
+      this.#isCheckingCarrier = false;
+      if (socket === this.#socket) this.#followCarrier(!socket.lacksCarrier);
+    });
+  }
+
+  #followCarrier(isOn: boolean): void {
+    const bus = this.#bus;
+    const { address } = this.options;
+    if (this.#state.isBusOff) this.#state.onCarrier(isOn);
+    if (this.#state.isBusOff || isOn === bus.isUp) return;
+    if (isOn) return bus.setLink('up', `${address} is up again`);
+    if (bus.waiting.length + bus.inFlight.length > 0) this.#warn(adviseOnCarrier(address));
+    bus.setLink('down', adviseOnCarrier(address));
   }
 
   #connect(): CanSocket {
@@ -143,8 +198,8 @@ export class SocketcanBus implements Transport, Carrier {
   }
 
   #reconnect(): void {
-    this.#connect();
-    this.#bus.setLink('up', `${this.options.address} is up again`);
+    if (!this.#connect().lacksCarrier)
+      this.#bus.setLink('up', `${this.options.address} is up again`);
     this.#bus.inbox.add(() => this.#state.reset());
   }
 
@@ -153,13 +208,13 @@ export class SocketcanBus implements Transport, Carrier {
     if (typeof batch === 'number') return this.#lose(socket, batch);
     this.#accept(socket, batch);
     this.#backlogFromNs =
-      batch.length === BATCH_SIZE ? this.#networkTimeOf(batch.at(-1)!) : Infinity;
+      batch.length === BATCH_SIZE ? this.#clock.networkTimeOf(batch.at(-1)!) : Infinity;
     if (failed) this.#lose(socket, -ENETDOWN);
   }
 
   #accept(socket: CanSocket, batch: readonly Incoming[]): void {
     const { inbox } = this.#bus;
-    if (batch[0]) this.#checkClock(batch[0]);
+    if (batch[0]) this.#clock.check(batch[0]);
     for (const incoming of batch) {
       this.#noteDrops(incoming.drops);
       inbox.add(() => this.#handle(incoming));
@@ -196,26 +251,9 @@ export class SocketcanBus implements Transport, Carrier {
     if (content === undefined) return bus.running.forEach((_, port) => port.dropped(1, 'garbled'));
     if ('errorClass' in content) return this.#state.onErrorFrame(content);
     this.#state.onFrame();
-    if (!own) return bus.deliver(content, this.#networkTimeOf(incoming));
+    if (!own) return bus.deliver(content, this.#clock.networkTimeOf(incoming));
     const confirmed = bus.inFlight.find(({ frame }) => isEchoOf(content, frame));
-    if (confirmed) bus.complete(confirmed, this.#networkTimeOf(incoming));
-  }
-
-  /** The kernel stamps with the date. */
-  #networkTimeOf({ seconds, nanoseconds }: Incoming): number {
-    return (
-      (seconds * 1000 - this.context.clock.startTimeMs - this.#clockStepMs) * 1e6 + nanoseconds
-    );
-  }
-
-  /** A stamp that is far off is an old frame, or shows that the system's clock was set. */
-  #checkClock(incoming: Incoming): void {
-    const { startTimeMs } = this.context.clock;
-    const wallNs = this.context.wallNs();
-    if (startTimeMs === 0 || Math.abs(this.#networkTimeOf(incoming) - wallNs) < CLOCK_STEP_MS * 1e6)
-      return;
-    const stepMs = Date.now() - startTimeMs - wallNs / 1e6;
-    if (Math.abs(stepMs - this.#clockStepMs) > CLOCK_STEP_MS) this.#clockStepMs = stepMs;
+    if (confirmed) bus.complete(confirmed, this.#clock.networkTimeOf(incoming));
   }
 }
 

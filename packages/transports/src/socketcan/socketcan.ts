@@ -18,5 +18,9 @@ export const socketcanTransport: TransportKind<SocketcanOptions> = {
     receiveBuffer: integerOrText(1, 2 ** 30).default(8 * 2 ** 20),
     kernelFilters: flagOrText.default(true),
   }),
-  open: async (options, context) => new SocketcanBus(await loadLibc(), options, context),
+  async open(options, context) {
+    const bus = new SocketcanBus(await loadLibc(), options, context);
+    await bus.start();
+    return bus;
+  },
 };
