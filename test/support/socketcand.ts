@@ -54,6 +54,7 @@ export function shakeHands(peer, afterLastOk = '') {
   peer.write('< hi >');
   peer.socket.on('data', (text) => {
     if (text.startsWith('< open ')) peer.write('< ok >');
+    if (text.endsWith('< echo >')) peer.write('< echo >');
     if (text === '< rawmode >') peer.write(`< ok >${afterLastOk}`);
   });
 }

@@ -105,7 +105,7 @@ describe('traffic', () => {
     await network.close();
     await peer.closed;
     expect(peer.reads.slice(2).join('')).toBe(
-      '< send 012 2 0A FF >< send 00000012 0 >< sendrtr 012 1 >',
+      '< send 012 2 0A FF >< send 00000012 0 >< sendrtr 012 1 >< echo >',
     );
   });
 
@@ -113,6 +113,48 @@ describe('traffic', () => {
     const { a } = await open({ bitrate: 50_000 });
     const done = await Promise.all(Array.from({ length: 50 }, () => a.send('000#00')));
     expect(done.at(-1).time).toBeGreaterThan(49 * 55 * 20_000 - 2e6);
+  });
+
+  test('at most 8 frames go ahead of the bus', async () => {
+    const { a, peer } = await open({ bitrate: 1_000_000, node: { txDescriptors: 32 } });
+    const writes = vi.spyOn(Socket.prototype, 'write');
+    onTestFinished(() => writes.mockRestore());
+    await Promise.all(Array.from({ length: 40 }, () => a.send('555#')));
+    await peer.hears(/(< send 555 0 >){40}$/);
+    const counts = writes.mock.calls.map(([text]) => String(text).split('< send').length - 1);
+    expect(Math.max(...counts)).toBe(8);
+  });
+
+  test('frames take no more than their share of the bus', async () => {
+    const { a } = await open({ query: '?share=25' });
+    const done = await Promise.all(Array.from({ length: 50 }, () => a.send('000#00')));
+    expect(done.at(-1).time).toBeGreaterThan(49 * 55 * 2000 * 4 - 2e6);
+  });
+
+  test('a frame for which the server has no command fails, and the others go on', async () => {
+    const greet = (peer) => {
+      shakeHands(peer);
+      peer.socket.prependListener('data', (text) => {
+        if (/sendrtr|fdsend/.test(text)) peer.write('< error unknown command >');
+      });
+    };
+    const { a, peer, warnings } = await open({ greet, query: '?fd=true' });
+    const frames = ['001#', '002#R', '003#R', '004##0', '005#'];
+    const results = await Promise.allSettled(frames.map((frame) => a.send(frame)));
+    const refusal = expect.stringContaining('drops its kind of frame');
+    expect(results.map(({ reason }) => reason?.message)).toEqual([
+      undefined,
+      refusal,
+      refusal,
+      refusal,
+      undefined,
+    ]);
+    await peer.hears('< send 005 0 >');
+    expect(peer.text).not.toContain('003');
+    expect(warnings.map((each) => each.split('no command for ')[1])).toEqual([
+      'remote frames, so they fail',
+      'CAN FD frames, so they fail',
+    ]);
   });
 
   test('data is read unbroken or spaced, and what is no frame is counted', async () => {
@@ -177,6 +219,14 @@ describe('a lost server', () => {
     await network.close();
     expect(links).toEqual(['down', 'up']);
     expect(await verifyLog(record)).toMatchObject({ ok: true, frames: 3 });
+  });
+
+  test('that was being sent to gets advice on its queue', async () => {
+    // The bus is so slow that it is still busy with the frame, however late the server hangs up.
+    const { a, peer, warnings } = await open({ bitrate: 1000, query: '?share=1' });
+    await a.send('001#');
+    peer.socket.destroy();
+    await soon(() => expect(warnings).toEqual([expect.stringContaining('can0 txqueuelen 1000')]));
   });
 
   test('does not hold up a close while it is being tried', async () => {
