@@ -42,6 +42,29 @@ export async function natsServer(config = '', { jetStream = true } = {}) {
   return server;
 }
 
+/** Three servers, each with a `name`, that have chosen a leader. */
+export async function natsCluster() {
+  // Routes must be named before the servers start, so their ports are found first.
+  const listeners = [0, 1, 2].map(() => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(listeners.map((each) => once(each, 'listening')));
+  const ports = listeners.map((each) => each.address().port);
+  await Promise.all(listeners.map((each) => once(each.close(), 'close')));
+  const routes = ports.map((port) => `"nats://127.0.0.1:${port}"`).join(', ');
+  const servers = await Promise.all(
+    ports.map(async (port, index) => {
+      const name = `s${index}`;
+      const config = `server_name: ${name}\ncluster { name: farm, listen: "127.0.0.1:${port}", routes: [${routes}] }`;
+      return Object.assign(await natsServer(config), { name });
+    }),
+  );
+  const { streams } = await jetstreamManager(await servers[0].client(), {
+    checkAPI: false,
+    timeout: 1000,
+  });
+  await soon(() => streams.add({ name: 'ready', subjects: ['ready'], num_replicas: 3 }));
+  return servers;
+}
+
 /** A way to a server that can lose the server's answers, and be cut. */
 export async function relayTo(server) {
   const sockets = new Set();

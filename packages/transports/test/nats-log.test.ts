@@ -341,3 +341,21 @@ withNats('a server without JetStream, a wrong option and a followed file are nam
   await expect(verifyLog(`${url}?outage=5`)).rejects.toThrow('option outage');
   await expect(verifyLog('x.canlog', { follow: true })).rejects.toThrow('only a log at a nats://');
 });
+
+withNats('an account that wants a size gets maxBytes, which its errors name', async () => {
+  const server = await natsServer(
+    'no_auth_user: u\naccounts { A { users: [{ user: u, password: p }], jetstream { max_file: 10MB, max_bytes_required: true } } }',
+  );
+  const url = server.url('x');
+  await expect(record(url, traffic(1))).rejects.toThrow('?maxBytes=');
+  await expect(record(`${url}?maxBytes=99000000`, traffic(1))).rejects.toThrow('maxBytes=99000000');
+  await record(`${url}?maxBytes=1000000`, traffic(10));
+  await expect(record(`${url}?replace=true`, traffic(1))).rejects.toThrow('?maxBytes=');
+  await expect(record(`${url}?replace=true&maxBytes=9000&replicas=3`, traffic(1))).rejects.toThrow(
+    'replicas=3 needs a cluster',
+  );
+  expect(await verifyLog(url)).toMatchObject({ ok: true, cut: false, frames: 10 });
+  await expect(record(`${server.url('y')}?maxBytes=2000`, traffic(1000))).rejects.toThrow(
+    'the log has reached maxBytes=2000',
+  );
+});

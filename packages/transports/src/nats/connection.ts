@@ -1,6 +1,7 @@
 import { messageOf } from '@canloom/codecs';
 import type { NatsConnection } from '@nats-io/transport-node';
 import { transportError } from '../external/settings.js';
+import type { Cluster } from './cluster.js';
 import { loadCredentials } from './credentials.js';
 import type { ConnectionOptions } from './options.js';
 
@@ -26,36 +27,53 @@ export function loadClient<Module>(loading: Promise<Module>): Promise<Module> {
 
 /**
  * One connection, which ends for good when it is lost: the client's own reconnecting would drop or
- * hold messages without saying which. Errors never carry the options, not as a cause either.
+ * hold messages without saying which. It goes to the named server or, failing that, to another of its
+ * cluster. Errors never carry the options, not as a cause either.
  */
 export async function connect(
   options: ConnectionOptions,
+  cluster: Cluster,
   listener?: ConnectionListener,
 ): Promise<NatsConnection> {
   const nats = await loadClient(import('@nats-io/transport-node'));
-  const { host, port, label } = options.address;
-  try {
+  const dial = async (servers: string, tls: boolean | undefined): Promise<NatsConnection> => {
     const connection = await nats.connect({
-      ...(await loadCredentials(options, nats)),
-      servers: `${host}:${port}`,
+      ...(await loadCredentials({ ...options, tls }, nats)),
+      servers,
       name: 'canloom',
       reconnect: false,
+      // Or the client would try them by itself, unchecked.
       ignoreClusterUpdates: true,
       noAsyncTraces: true,
       timeout: CONNECT_TIMEOUT_MS,
       pingInterval: PING_INTERVAL_MS,
     });
-    void watch(connection, listener);
+    const learn = (): void => cluster.learn(options.failover ? connection.info : undefined);
+    learn();
+    void watch(connection, learn, listener);
     return connection;
+  };
+  try {
+    return await dial(cluster.named, options.tls);
   } catch (error) {
-    throw transportError(`cannot connect to ${label}: ${explain(error)}`);
+    for (const server of await cluster.others()) {
+      const connection = await dial(server, cluster.needsTls || options.tls).catch(() => undefined);
+      if (connection) return connection;
+    }
+    throw transportError(`cannot connect to ${options.address.label}: ${explain(error)}`);
   }
 }
 
-async function watch(connection: NatsConnection, listener?: ConnectionListener): Promise<void> {
+async function watch(
+  connection: NatsConnection,
+  onPing: () => void,
+  listener?: ConnectionListener,
+): Promise<void> {
   let reason = 'the connection was closed';
   for await (const status of connection.status()) {
-    if (status.type === 'error') {
+    if (status.type === 'ping') {
+      onPing();
+    } else if (status.type === 'error') {
       if (status.error.name === 'PermissionViolationError') listener?.denied(status.error.message);
       else reason = status.error.message;
     } else if (status.type === 'disconnect' || status.type === 'staleConnection') {

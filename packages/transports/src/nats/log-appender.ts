@@ -1,13 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { isError } from '@canloom/codecs';
+import { isError, messageOf } from '@canloom/codecs';
 import type { JetStreamManager } from '@nats-io/jetstream';
 import { apiCodeOf, END_HEADER, type LogStream, Refusal } from './log-stream.js';
 
-const ApiCode = { NameInUse: 10058, WrongSequence: 10071 } as const;
+const ApiCode = { NameInUse: 10058, WrongSequence: 10071, SizeRequired: 10113 } as const;
 /** Small enough to cross a slow link before a request times out. */
 const MESSAGE_BYTES = 256 * 1024;
 const HEADER_BYTES = 256;
 const TAKEN = 'it already holds a log; choose another name, or add ?replace=true';
+const NEEDS_SIZE =
+  'the account wants a size for each stream; add one in bytes, as in ?maxBytes=1000000000';
 
 /** Makes the stream of one recording, and adds each message to it exactly once. */
 export class LogAppender {
@@ -25,7 +27,14 @@ export class LogAppender {
   check(): Promise<void> {
     const { stream } = this;
     return stream.request(async (manager) => {
-      if ((await stream.info(manager)) && !stream.options.replace) throw new Refusal(TAKEN);
+      const { replace, replicas, maxBytes } = stream.options;
+      const isTaken = (await stream.info(manager)) !== undefined;
+      if (isTaken && !replace) throw new Refusal(TAKEN);
+      if (replicas > 1 && !stream.isOnCluster)
+        throw new Refusal(`replicas=${replicas} needs a cluster, and this server is in none`);
+      // Otherwise the old log would be deleted for a new one that is then refused.
+      if (isTaken && maxBytes === undefined && (await requiresSize(manager, replicas)))
+        throw new Refusal(NEEDS_SIZE);
       this.messageBytes = Math.min(stream.maxPayload - HEADER_BYTES, MESSAGE_BYTES);
       if (this.messageBytes < HEADER_BYTES)
         throw new Refusal(`the server's max_payload is below ${2 * HEADER_BYTES} bytes`);
@@ -39,10 +48,11 @@ export class LogAppender {
       const existing = await stream.info(manager);
       if (existing?.config.subjects[0] === this.#subject) return;
       if (existing && stream.options.replace) await manager.streams.delete(stream.name);
-      // If limits are set on it later, they must fail the recorder, not remove the log's header.
+      // A limit, also one that is set later, must fail the recorder, not remove the log's header.
       const config = { name: stream.name, subjects: [this.#subject], discard: 'new' as const };
-      await manager.streams.add(config).catch((error: unknown) => {
-        throw apiCodeOf(error) === ApiCode.NameInUse ? new Refusal(TAKEN) : error;
+      const limits = { num_replicas: stream.options.replicas, max_bytes: stream.options.maxBytes };
+      await manager.streams.add({ ...config, ...limits }).catch((error: unknown) => {
+        throw this.#explainCreation(error);
       });
     });
   }
@@ -60,6 +70,9 @@ export class LogAppender {
         const { seq } = await manager.jetstream().publish(this.#subject, bytes, settings);
         if (seq === sequence) return;
       } catch (error) {
+        const { maxBytes } = this.stream.options;
+        if (maxBytes !== undefined && /maximum bytes/.test(messageOf(error)))
+          throw new Refusal(`the log has reached maxBytes=${maxBytes}`);
         const isUnheard = isError(error) && error.name === 'JetStreamNotEnabled';
         if (isUnheard) await this.stream.info(manager, this.#subject);
         if (apiCodeOf(error) !== ApiCode.WrongSequence) throw error;
@@ -78,6 +91,16 @@ export class LogAppender {
     });
   }
 
+  #explainCreation(error: unknown): unknown {
+    const { replicas, maxBytes } = this.stream.options;
+    const code = apiCodeOf(error);
+    if (code === ApiCode.NameInUse) return new Refusal(TAKEN);
+    if (code === ApiCode.SizeRequired) return new Refusal(NEEDS_SIZE);
+    if (!/insufficient|suitable peers|exceeds|replicas/.test(messageOf(error))) return error;
+    const size = maxBytes === undefined ? '' : ` and maxBytes=${maxBytes}`;
+    return new Refusal(`${messageOf(error)}, for replicas=${replicas}${size}`);
+  }
+
   /** After its duplicate window the server no longer knows a repeat, but the expected sequence stops it. */
   async #checkStored(manager: JetStreamManager, seq: number, id: string): Promise<void> {
     const message = await manager.streams.getMessage(this.stream.name, { seq });
@@ -88,4 +111,11 @@ export class LogAppender {
         : 'the server has lost messages that it had acknowledged',
     );
   }
+}
+
+/** False also if the user may not ask. */
+async function requiresSize(manager: JetStreamManager, replicas: number): Promise<boolean> {
+  const account = await manager.getAccountInfo().catch(() => undefined);
+  const tier = replicas === 3 ? account?.tiers?.R3 : account?.tiers?.R1;
+  return Boolean((tier ?? account)?.limits.max_bytes_required);
 }

@@ -1,6 +1,6 @@
 import { CanloomError } from '@canloom/codecs';
 import type { StoreReading } from '@canloom/core';
-import type { StoredMsg, StreamInfo } from '@nats-io/jetstream';
+import type { JetStreamManager, StoredMsg, StreamInfo, StreamState } from '@nats-io/jetstream';
 import { apiCodeOf, END_HEADER, LogStream, Refusal } from './log-stream.js';
 import { parseLogUrl } from './options.js';
 
@@ -37,8 +37,7 @@ export async function* readStoredLog(
       if (count > 0) continue;
       if (!follow) return;
       await stream.pause(POLL_MS);
-      ({ state } = (await stream.request((manager) => stream.info(manager, subject)))!);
-      if (state.last_seq + 1 < next) throw stream.failure('the server has lost what was read');
+      state = await stream.request((manager) => stateOf(stream, manager, subject, next - 1));
     }
   } finally {
     await stream.close();
@@ -59,6 +58,18 @@ async function find(
   }
 }
 
+/** A cluster's new leader can be behind for a moment, and a refusal is asked about once more. */
+async function stateOf(
+  stream: LogStream,
+  manager: JetStreamManager,
+  subject: string,
+  lastSeen: number,
+): Promise<StreamState> {
+  const { state } = (await stream.info(manager, subject))!;
+  if (state.last_seq < lastSeen) throw new Refusal('the server has lost what was read');
+  return state;
+}
+
 function fetch(
   stream: LogStream,
   subject: string,
@@ -74,7 +85,7 @@ function fetch(
       if (apiCodeOf(error) !== undefined) await stream.info(manager, subject);
       throw error;
     });
-    if (messages.includes(null)) await stream.info(manager, subject);
+    if (messages.includes(null)) await stateOf(stream, manager, subject, first + length - 1);
     if (messages.some((message) => message && message.subject !== subject))
       throw new Refusal('the log was replaced meanwhile');
     return messages;

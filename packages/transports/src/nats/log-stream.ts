@@ -2,12 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CanloomError, formatDuration, isError, messageOf, printable } from '@canloom/codecs';
 import type { JetStreamApiError, JetStreamManager, StreamInfo } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
+import { Cluster } from './cluster.js';
 import { connect, loadClient } from './connection.js';
 import type { LogOptions } from './options.js';
 
 const REQUEST_TIMEOUT_MS = 10_000;
 const RETRY_MS = 100;
-const ApiCode = { Unavailable: 10008, NoStream: 10059 } as const;
+const NO_STREAM = 10059;
+/** JetStream is unavailable, the server is not the leader, or the stream is offline: as during an election. */
+const PASSING_CODES = [10008, 10009, 10118];
 
 /** On the last message of a log that its recorder closed. */
 export const END_HEADER = 'Canloom-End';
@@ -32,6 +35,7 @@ export class LogStream {
   /** Each recording adds an id of its own, so that nothing of another can be taken for it. */
   readonly subjectPrefix: string;
   readonly #closing = new AbortController();
+  readonly #cluster: Cluster;
   #connection: NatsConnection | undefined;
   #manager: JetStreamManager | undefined;
   #wasReached = false;
@@ -40,6 +44,7 @@ export class LogStream {
     readonly options: LogOptions,
     private readonly context: StreamContext,
   ) {
+    this.#cluster = new Cluster(options.address);
     this.name = `canloom-${options.address.name}`;
     this.subjectPrefix = `canloom.log.${options.address.name}.`;
     context.signal?.throwIfAborted();
@@ -53,9 +58,14 @@ export class LogStream {
     return this.#connection!.info!.max_payload;
   }
 
+  /** Known inside a request. */
+  get isOnCluster(): boolean {
+    return this.#connection!.info!.cluster !== undefined;
+  }
+
   /**
-   * The first request fails at once. Later ones are repeated until the server has been away for
-   * `outage`, so they must be safe to repeat.
+   * The first request fails at once, unless a cluster may be choosing a leader. Later ones are repeated
+   * until the server has been away for `outage`, so they must be safe to repeat.
    */
   async request<T>(ask: (manager: JetStreamManager) => Promise<T>): Promise<T> {
     this.#checkOpen();
@@ -70,6 +80,7 @@ export class LogStream {
       } catch (error) {
         await this.#disconnect();
         this.#checkOpen();
+        this.#wasReached ||= this.#cluster.hasOthers && isLeaderless(error);
         if (!this.#wasReached) throw error instanceof CanloomError ? error : this.failure(error);
         // A server that is shutting down refuses things too, so it takes a new connection to be sure.
         if (wasRefused && isRefusal(error)) throw this.failure(error);
@@ -79,7 +90,7 @@ export class LogStream {
         if (awaySinceMs === undefined)
           this.context.warn(`${label} is out of reach; trying again for ${limit}`);
         else if ((performance.now() - awaySinceMs) * 1e6 > this.options.outage)
-          throw this.failure(`the outage is longer than ${limit} (${messageOf(error)})`);
+          throw this.failure(`the outage is longer than ${limit} (${this.#explain(error)})`);
         awaySinceMs ??= performance.now();
       }
     }
@@ -88,7 +99,7 @@ export class LogStream {
   /** Undefined if there is no such stream. With `subject`, it must still be that recording's. */
   async info(manager: JetStreamManager, subject?: string): Promise<StreamInfo | undefined> {
     const info = await manager.streams.info(this.name).catch((error: unknown) => {
-      if (apiCodeOf(error) !== ApiCode.NoStream) throw error;
+      if (apiCodeOf(error) !== NO_STREAM) throw error;
       return undefined;
     });
     const found = info && (info.config.subjects as string[] | undefined)?.[0];
@@ -100,14 +111,10 @@ export class LogStream {
   }
 
   failure(cause: unknown): CanloomError {
-    const reason =
-      isError(cause) && cause.name === 'JetStreamNotEnabled'
-        ? 'the server or account has no JetStream; start nats-server with -js'
-        : messageOf(cause);
     const { action } = this.context;
     return new CanloomError(
       'file',
-      printable(`cannot ${action} ${this.options.address.label}: ${reason}`),
+      printable(`cannot ${action} ${this.options.address.label}: ${this.#explain(cause)}`),
     );
   }
 
@@ -122,9 +129,17 @@ export class LogStream {
     await this.#disconnect();
   }
 
+  #explain(cause: unknown): string {
+    if (this.#cluster.hasOthers && isLeaderless(cause))
+      return `the cluster does not answer for the stream ${this.name}, so the servers that hold it may be down; a log that is recorded with ?replicas=3 outlasts the loss of one`;
+    if (isError(cause) && cause.name === 'JetStreamNotEnabled')
+      return 'the server or account has no JetStream; start nats-server with -js';
+    return isTimeout(cause) ? 'the server did not answer in time' : messageOf(cause);
+  }
+
   async #connect(): Promise<JetStreamManager> {
     const { jetstreamManager } = await loadClient(import('@nats-io/jetstream'));
-    const connection = await connect(this.options);
+    const connection = await connect(this.options, this.#cluster);
     const settings = { timeout: REQUEST_TIMEOUT_MS, checkAPI: false };
     this.#connection = connection;
     if (this.#closing.signal.aborted) await this.#disconnect();
@@ -153,9 +168,15 @@ export class LogStream {
   }
 }
 
+const isTimeout = (error: unknown): boolean => isError(error) && error.name === 'TimeoutError';
+
+function isLeaderless(error: unknown): boolean {
+  return isTimeout(error) || PASSING_CODES.includes(apiCodeOf(error) ?? 0);
+}
+
 function isRefusal(error: unknown): boolean {
   if (error instanceof Refusal) return true;
   const code = apiCodeOf(error);
-  if (code !== undefined) return code !== ApiCode.Unavailable;
+  if (code !== undefined) return !PASSING_CODES.includes(code);
   return /^permissions violation|max_payload/i.test(messageOf(error));
 }

@@ -14,6 +14,7 @@ import { type Carrier, ExternalBus, type Outgoing } from '../external/external-b
 import { Reconnector } from '../external/reconnector.js';
 import { transportError, unappliedModes, warnOnce } from '../external/settings.js';
 import { type Batch, decodeBatch, encodeBatch, framesThatFit, SENDER_BYTES } from './batch.js';
+import { Cluster } from './cluster.js';
 import { connect } from './connection.js';
 import type { BusOptions } from './options.js';
 import { Reception } from './reception.js';
@@ -35,6 +36,7 @@ export class NatsBus implements Transport, Carrier {
   readonly #sender = randomBytes(SENDER_BYTES).toString('hex');
   readonly #label: string;
   readonly #subject: string;
+  readonly #cluster: Cluster;
   readonly #bus: ExternalBus;
   readonly #reception: Reception;
   readonly #reconnector = new Reconnector(() => this.#reconnect());
@@ -52,6 +54,7 @@ export class NatsBus implements Transport, Carrier {
   ) {
     this.#label = options.address.label;
     this.#subject = `canloom.bus.${options.address.name}`;
+    this.#cluster = new Cluster(options.address);
     this.#bus = new ExternalBus(context, this, options.sendTimeout);
     this.#reception = new Reception(this.#bus);
     this.#warn = warnOnce(context);
@@ -59,7 +62,7 @@ export class NatsBus implements Transport, Carrier {
 
   /** Resolves once the server has the subscription, so that no later frame is missed. */
   async connect(): Promise<void> {
-    const connection = await connect(this.options, {
+    const connection = await connect(this.options, this.#cluster, {
       lost: (reason) => this.#lose(reason),
       denied: (reason) => {
         if (this.#connection) this.context.fail(transportError(`${this.#label}: ${reason}`));
@@ -116,7 +119,7 @@ export class NatsBus implements Transport, Carrier {
     }
   }
 
-  timedOut(): void {
+  timedOut(): undefined {
     this.#unconfirmed.clear();
     this.#warn(`${this.#label} did not confirm frames in time; on a slow link, raise sendTimeout`);
   }

@@ -23,6 +23,7 @@ const connectionKeys = {
   ca: secret.optional(),
   cert: secret.optional(),
   key: secret.optional(),
+  failover: flagOrText.default(true),
 };
 
 /** A `?` or `&` in a password turns the rest of it into a key, which must not be repeated. */
@@ -56,6 +57,8 @@ const logOptions = discreet({
   ...connectionKeys,
   replace: flagOrText.default(false),
   buffer: integerOrText(MIB, 4096 * MIB).default(64 * MIB),
+  replicas: integerOrText(1, 5).default(1),
+  maxBytes: integerOrText(1, Number.MAX_SAFE_INTEGER).optional(),
   outage: duration.default(60e9),
 });
 
