@@ -1,13 +1,13 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { openNetwork } from 'canloom';
+import { openNetwork, verifyLog } from 'canloom';
 import { expect, test, vi } from 'vitest';
 import { record } from '../../../test/support/logs.js';
 import { withSocat } from '../../../test/support/outside.js';
-import { rawPort, serialCable, soon, start } from '../../../test/support/peers.js';
+import { afterReset, rawPort, serialCable, soon, start } from '../../../test/support/peers.js';
 import { scratch } from '../../../test/support/scratch.js';
-import { canloom } from './command.js';
+import { BIN, canloom } from './command.js';
 
 const root = fileURLToPath(new URL('../../..', import.meta.url));
 
@@ -21,7 +21,7 @@ withSocat('send writes its frames in order, and closes the adapter', async () =>
   expect(
     await canloom(path(), 'send', transport, '123#01', '00000002#R', '--bitrate', '250k'),
   ).toEqual({ status: 0, stdout: '', stderr: '' });
-  await soon(() => expect(adapter.lines.join(' ')).toBe('C S5 O t123101 R000000020 C'));
+  await soon(() => expect(afterReset(adapter)).toBe('S5 O t123101 R000000020 C'));
 });
 
 withSocat('dump filters, counts and records, and tells of bad input', async () => {
@@ -67,6 +67,24 @@ withSocat(
   },
 );
 
+withSocat('a terminal that hangs up ends dump as Ctrl-C does', async () => {
+  const { path, adapter, transport } = await withAdapter();
+  const terminal = await serialCable();
+  let shown = '';
+  rawPort(terminal.far).stream.on('data', (text) => (shown += text));
+  const line = `exec "$0" "$1" dump "$2" --record "$3" <>"$4" >&0 2>&0`;
+  const words = [process.execPath, BIN, transport, path('a.canlog'), terminal.near];
+  // The first terminal that a new session opens is its own.
+  const dump = start('setsid', '--wait', 'sh', '-c', line, ...words);
+  await soon(() => expect(adapter.lines).toContain('O'));
+  adapter.write('t1230\r'.repeat(20));
+  await soon(() => expect(shown.match(/123#/g)).toHaveLength(20));
+  await terminal.unplug();
+  expect(await dump.ended).toBe(0);
+  await soon(() => expect(afterReset(adapter)).toBe('S6 O C'));
+  expect(await verifyLog(path('a.canlog'))).toMatchObject({ ok: true, cut: false, frames: 20 });
+});
+
 withSocat('run with only an app goes on until Ctrl-C', async () => {
   const files = {
     'net.yaml': 'nodes: { ecu: { app: ./ecu.mjs } }',
@@ -93,7 +111,7 @@ withSocat(
       status: 0,
       stderr: expect.stringContaining('2 frames'),
     });
-    await soon(() => expect(adapter.lines.join(' ')).toBe('C S4 O t0010 t0021AA C'));
+    await soon(() => expect(afterReset(adapter)).toBe('S4 O t0010 t0021AA C'));
   },
 );
 

@@ -42,7 +42,7 @@ export function defineDump(program: Command, terminal: Terminal): void {
       'after',
       examples(
         'dump socketcan:can0 7E8:7F8 --count 10',
-        "dump 'slcan:COM3?dialect=canable' --bitrate 250k --record boat.canlog",
+        'dump "slcan:COM3?dialect=canable" --bitrate 250k --record boat.canlog',
       ),
     )
     .action(async (target: string, given: string[], flags: Flags) => {

@@ -36,7 +36,7 @@ export function defineMonitor(program: Command, terminal: Terminal): void {
       'after',
       examples(
         'monitor socketcan:can0 --dbc vehicle.dbc --bitrate 500k',
-        "monitor 'slcan:COM3?dialect=canable' --bitrate 250k --listen-only",
+        'monitor "slcan:COM3?dialect=lawicel" --bitrate 250k --listen-only',
         'monitor drive.log --dbc vehicle.dbc',
       ),
     )

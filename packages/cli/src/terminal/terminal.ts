@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { closeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { describeThrown, withoutCredentials } from '@canloom/codecs/basics';
 
 export const ExitStatus = { Done: 0, Failed: 1, Usage: 2, Interrupted: 130 } as const;
@@ -19,17 +21,19 @@ export class Terminal {
   divertNotes: ((line: string) => void) | undefined;
   #leftOut = 0;
   readonly #stop = new AbortController();
+  readonly #ttys = [0, 1, 2].filter((fd) => isatty(fd));
   #unwritten = '';
   #statusShown = false;
 
   constructor() {
-    for (const name of ['SIGINT', 'SIGTERM'] as const) {
-      // Once only, so that a second one ends a process that is slow to stop.
-      process.once(name, () => {
-        this.interrupted = true;
-        this.#stop.abort();
-      });
-    }
+    const interrupt = (): void => {
+      this.interrupted = true;
+      this.#stop.abort();
+    };
+    // Once only, so that a second one ends a process that is slow to stop.
+    process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+    // A terminal that goes away may bring two: the shell's and the kernel's.
+    process.on('SIGHUP', interrupt);
     process.stdout.on('error', (error: NodeJS.ErrnoException) => {
       if (error.code !== 'EPIPE' && !this.signal.aborted)
         this.error(`cannot write stdout: ${error.message}`);
@@ -43,7 +47,7 @@ export class Terminal {
     });
   }
 
-  /** Aborts on Ctrl-C, on an uncaught exception, and when the reader of stdout has gone. */
+  /** Aborts on Ctrl-C, on a hang-up, on an uncaught exception, and when the reader of stdout has gone. */
   get signal(): AbortSignal {
     return this.#stop.signal;
   }
@@ -99,6 +103,8 @@ export class Terminal {
       if (this.interrupted && stream.writableNeedDrain) continue;
       await new Promise((resolve) => stream.write('', () => setImmediate(resolve)));
     }
+    // Node crashes as it exits if it cannot give a terminal that has hung up its old settings.
+    for (const fd of this.#ttys) if (!isatty(fd)) closeSync(fd);
     process.exit(this.status);
   }
 
