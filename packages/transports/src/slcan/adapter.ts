@@ -120,7 +120,7 @@ export class Adapter {
     await this.#dialogue.askAll('C', this.answers ? CLOSE_ANSWER_WAIT_MS : 0);
   }
 
-  write(text: string): Promise<void> {
+  write(text: string): Promise<void> | undefined {
     return this.#line.write(text);
   }
 

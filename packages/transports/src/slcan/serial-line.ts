@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import { messageOf } from '@canloom/codecs';
@@ -34,6 +35,7 @@ export class SerialLine {
   readonly #listener: LineListener;
   readonly #check: NodeJS.Timeout;
   #writing = Promise.resolve();
+  #waitingWrites = 0;
   #ended = false;
 
   static async open(path: string, baudRate: number, listener: LineListener): Promise<SerialLine> {
@@ -61,11 +63,18 @@ export class SerialLine {
     this.#read().catch((error: unknown) => this.#lose(messageOf(error)));
   }
 
-  /** Resolves when the system has taken all of it, after any earlier writes; never if the port is lost. */
-  write(text: string): Promise<void> {
+  /**
+   * Gives nothing if the system took all of it at once. Otherwise it resolves when the system has, after
+   * any earlier writes; never if the port is lost.
+   */
+  write(text: string): Promise<void> | undefined {
+    const rest = this.#waitingWrites === 0 ? text.slice(this.#writeAtOnce(text)) : text;
+    if (rest === '') return undefined;
+    this.#waitingWrites++;
     return new Promise((resolve) => {
       this.#writing = this.#writing
-        .then(() => this.#write(text))
+        .then(() => this.#write(rest))
+        .finally(() => this.#waitingWrites--)
         .then(resolve, (error: unknown) => this.#lose(messageOf(error)));
     });
   }
@@ -85,6 +94,20 @@ export class SerialLine {
     if (this.#ended) return;
     this.#end();
     await this.#port.close().catch(() => undefined);
+  }
+
+  /** serialport's own write goes through a thread, which takes longer than a frame. Gives the bytes taken. */
+  #writeAtOnce(text: string): number {
+    const { fd, poller } = this.#port;
+    try {
+      // Only where it polls is the descriptor one that never blocks.
+      return poller && typeof fd === 'number' && !this.#ended
+        ? writeSync(fd, text, null, 'latin1')
+        : 0;
+    } catch {
+      // It is full or lost, and serialport deals with both.
+      return 0;
+    }
   }
 
   async #write(text: string): Promise<void> {

@@ -125,19 +125,24 @@ export class SlcanBus implements Transport, Carrier {
     if (batch.length === 0) return;
     bus.inFlight.push(...batch);
     answers.expect(batch);
-    plugged.isWriting = true;
-    const isDoneWhenWritten = !answers.decide;
-    void adapter
-      .write(batch.map(({ frame }) => encode(frame, adapter.firmware)).join(''))
-      .then(() => {
-        plugged.isWriting = false;
-        if (isDoneWhenWritten)
-          for (const outgoing of batch) bus.inbox.add(() => bus.complete(outgoing));
-        bus.inbox.add(() => {
-          bus.noteProgress();
-          bus.transmitIn(0);
-        });
+    const done = answers.decide ? [] : batch;
+    const writing = adapter.write(
+      batch.map(({ frame }) => encode(frame, adapter.firmware)).join(''),
+    );
+    // One frame needs no step of its own to complete in.
+    if (writing === undefined && done.length === 1 && bus.inbox.isEmpty)
+      return bus.complete(done[0]!);
+    const onWritten = (): void => {
+      plugged.isWriting = false;
+      for (const outgoing of done) bus.inbox.add(() => bus.complete(outgoing));
+      bus.inbox.add(() => {
+        bus.noteProgress();
+        bus.transmitIn(0);
       });
+    };
+    plugged.isWriting = true;
+    if (writing) void writing.then(onWritten);
+    else onWritten();
   }
 
   timedOut(): Outgoing[] | undefined {
