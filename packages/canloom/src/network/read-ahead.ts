@@ -2,8 +2,8 @@ import type { TimedFrame } from '@canloom/core';
 
 /** Enough for the reader's code to have been compiled, and for the first seconds of a busy bus. */
 const FRAMES_AHEAD = 32_768;
-/** A source that gives fewer at a time, or takes longer, is live: waiting for it would only delay it. */
-const FULL_BATCH = 256;
+/** A source that gives fewer at a time on average, or takes longer, is live: waiting for it would only delay it. */
+const LEAST_PER_BATCH = 64;
 const PATIENCE_MS = 500;
 
 type Batches = AsyncIterator<readonly TimedFrame[]>;
@@ -23,7 +23,7 @@ export async function readAhead(
   readNext();
   for (
     let count = first.length;
-    count < FRAMES_AHEAD && batches.at(-1)!.length >= FULL_BATCH;
+    count < FRAMES_AHEAD && count >= batches.length * LEAST_PER_BATCH;
     readNext()
   ) {
     const batch = await inTime(early!);

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import { formatDuration } from '@canloom/codecs/basics';
-import { isUnused } from 'canloom/internal';
 import { type Network, type NetworkConfig, openNetwork, type Summary } from 'canloom';
+import { isUnused } from 'canloom/internal';
 import { count, table } from '../terminal/format.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { reportHandlerErrors } from './handler-errors.js';
+import { optimiseWhenBusy, prepareOneCore } from './one-core.js';
 
 const DROPS = {
   overrun: 'a frame was dropped because it was not read in time',
@@ -26,12 +27,14 @@ export async function runNetwork(
 ): Promise<Outcome> {
   terminal.signal.throwIfAborted();
   const onError = reportHandlerErrors(terminal);
+  const isHeldBack = await prepareOneCore(config);
   const opening = (serve ?? openNetwork)({ ...config, onError, onWarning: terminal.warn });
   const stopped = once(terminal.signal, 'abort');
   // A log on stdin may never begin.
   const network = await Promise.race([opening, stopped.then(() => undefined)]);
   if (network === undefined) throw terminal.signal.reason;
   terminal.endsOnRequest = true;
+  if (isHeldBack) optimiseWhenBusy();
   network.links$.subscribe(({ detail, client }) =>
     client ? terminal.note(detail) : terminal.warn(detail),
   );
