@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Server, Socket } from 'node:net';
-import { readEvents, serveNetwork, verifyLog } from 'canloom';
+import { createFrame, readEvents, serveNetwork, verifyLog } from 'canloom';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { collect, textOf, toArray } from '../../../test/support/networks.js';
 import { PYTHON, withPythonCan } from '../../../test/support/outside.js';
@@ -8,6 +8,7 @@ import { soon, start } from '../../../test/support/peers.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { joinedClient, rawClient, scriptedServer } from '../../../test/support/socketcand.js';
 import { LIMITS } from '../src/socketcand/server/limits.js';
+import { Outbox } from '../src/socketcand/server/outbox.js';
 import { serveWithLimits } from '../../canloom/src/serve/serve-network.js';
 
 async function serve(config = {}, options = {}, limits = {}) {
@@ -359,4 +360,22 @@ describe('python-can', () => {
     );
     expect([await peer.ended, peer.output]).toEqual([0, '2a\n']);
   });
+});
+
+test('what was held for a new client goes at its own pace, and not in one write', () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setImmediate', 'performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const writes = [];
+  const outbox = new Outbox({ unsent: 0, write: (text) => writes.push(text.match(/frame \w+/g)) });
+  outbox.hold(250);
+  const ids = Array.from({ length: 60 }, (_, id) => id);
+  for (const id of ids) {
+    outbox.add({ kind: 'frame', frame: createFrame({ id }), stampUs: 0 });
+    vi.advanceTimersByTime(10);
+    if (id < 24) expect(writes).toEqual([]);
+  }
+  expect(writes.map((frames) => frames.map((text) => parseInt(text.slice(6), 16)))).toEqual(
+    ids.map((id) => [id]),
+  );
+  expect(outbox.backlog).toBe(0);
 });
