@@ -35,7 +35,7 @@ describe('a node kind', () => {
   });
 
   test('gives traffic or an app, by which the auto clock chooses', async () => {
-    const network = await openNetwork(config(1));
+    const network = await openNetwork({ ...config(1), plugins: [...plugins, ...plugins] });
     const frames = collect(network.frames$, textOf);
     await network.run();
     await network.close();

@@ -55,8 +55,12 @@ test.each([
     /failed: no \(.*ecu\.ts:9\)$/,
   ],
   ['later', 'export default async (node: any) => { await node.send("1#"); }', /failed: .*"1#"/],
-  ['in its syntax', 'const x: = 1;', /cannot load .*ecu\.ts:9:\d+/],
-  ['for an import', 'import "./missing.js";', /cannot load .*ecu\.ts: .*missing\.js/],
+  ['in its syntax', 'const x: = 1;', /cannot load \S+: Unexpected token \(\S+ecu\.ts:9:\d+\)$/],
+  [
+    'for an import',
+    'import "./missing.js";',
+    /cannot load \S+ecu\.ts: Cannot find module '\.\/missing\.js'$/,
+  ],
 ])('an app that fails %s names the place', async (_, line, message) => {
   const above = 'interface Gone {\n  a: 1;\n}\nenum Stays {\n  A,\n  B,\n}\n\n';
   const app = scratch({ 'ecu.ts': above + line })('ecu.ts');

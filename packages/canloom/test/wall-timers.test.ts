@@ -30,14 +30,16 @@ test.each([
     'setTimeout',
     onRequest(async (ecu) => [await ecu.send('7E8#'), await sleep(30_000, 0, { ref: false })]),
   ],
+  [
+    'setTimeout',
+    async () => [await null, await Promise.resolve(), await sleep(30_000, 0, { ref: false })],
+  ],
   ['setInterval', () => void setInterval(() => {}, 30_000).unref()],
   ['RxJS timer', () => interval(30_000).subscribe()],
 ])('a pending %s of an app is warned of once, with its place', async (name, app) => {
   expect(await warningsOf(app)).toEqual([
     expect.stringMatching(
-      new RegExp(
-        `^an app's ${name} \\(.*wall-timers.test.ts:\\d+\\) was still pending.*clock\\.sleep`,
-      ),
+      new RegExp(`^an? ${name} \\(.*wall-timers.test.ts:\\d+\\) was still pending.*clock\\.sleep`),
     ),
   ]);
 });

@@ -75,6 +75,32 @@ test.each([
   expect((await run(app, { for: '5ms' })).warnings).toEqual([]);
 });
 
+test('nor is one that waits out bus-off', async () => {
+  async function app(a, { clock }) {
+    for (let index = 0; index < 40; index++) {
+      while (a.tx(frame(index)) !== 'Ok') await clock.sleep('1ms');
+      await clock.sleep('1ms');
+    }
+  }
+  const outcome = await run(app, {
+    node: { controller: { restartDelayMs: 20 } },
+    faults: [{ kind: 'bit-error', count: 32 }],
+  });
+  expect([outcome.refused > 10, outcome.warnings]).toEqual([true, []]);
+});
+
+test('an answer that was lost is warned of, though the next is its equal', async () => {
+  const echo = (a) => a.received$.subscribe(() => a.tx('7E8#7E'));
+  async function drive(network) {
+    for (const count of [30, 1]) {
+      for (let index = 0; index < count; index++) void network.nodes.b.send('7E0#3E');
+      await network.run({ for: '10ms' });
+    }
+  }
+  const busy = (a, { clock }) => [echo(a), clock.sleep('1h')];
+  expect((await run(busy, {}, drive)).warnings).toEqual([NO_ROOM]);
+});
+
 test('nor is a program that tries again between its runs', async () => {
   const drive = async (network) => {
     for (let index = 0; index < 30; index++)

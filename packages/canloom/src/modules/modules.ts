@@ -1,10 +1,10 @@
-import type { Jiti } from 'jiti';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describeThrown } from '@canloom/codecs';
+import { describeThrown, invalidArgument, messageOf } from '@canloom/codecs';
 import { keyError, type KeyPath } from '@canloom/core/config';
+import type { Jiti } from 'jiti';
 
 export const MODULE_EXTENSION = /\.[cm]?[jt]s$/;
 const TYPESCRIPT_EXTENSION = /\.[cm]?ts$/;
@@ -43,5 +43,16 @@ async function importTypeScript(path: string): Promise<unknown> {
   typeScript ??= import('jiti').then(({ createJiti }) =>
     createJiti(import.meta.url, { fsCache: false, interopDefault: false }),
   );
-  return (await typeScript).import(path);
+  try {
+    return await (await typeScript).import(path);
+  } catch (error) {
+    // The loader's own errors have several lines, and its own files in their stack.
+    const [first = '', second = ''] = messageOf(error)
+      .split('\n')
+      .map((line) => line.trim());
+    if (first.startsWith('ParseError: '))
+      throw invalidArgument(`${first.replace('ParseError: ', '')} (${second})`);
+    if (second === 'Require stack:') throw invalidArgument(first);
+    throw error;
+  }
 }

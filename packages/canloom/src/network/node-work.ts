@@ -81,9 +81,11 @@ export class NodeWork {
     engine.nodesWithTraffic.push(...this.#nodesWithTraffic);
     if (clock.kind === 'virtual' && this.#apps.length > 0)
       clock.wallTimers = platform.watchWallTimers?.(warn);
-    clock.wallTimers?.enter();
-    for (const [name, app] of this.#apps) startApp(name, app, engine, network);
-    clock.wallTimers?.leave();
+    const startApps = (): void => {
+      for (const [name, app] of this.#apps) startApp(name, app, engine, network);
+    };
+    if (clock.wallTimers) clock.wallTimers.follow(startApps);
+    else startApps();
     // The auto clock took the apps to be done when the traffic is. One that is not must not run for ever.
     const endIsGuessed =
       config.clock === 'auto' &&

@@ -22,6 +22,9 @@ export interface RerunDifference {
   readonly rerun: SentFrame | null;
 }
 
+/** A sleep on the real clock is seldom later than this. Frames that mostly gain more are simply sent faster. */
+const MOST_USUAL_GAIN_NS = 2e6;
+
 /** How the recording ended. */
 export type Ending = Pick<LogEnding, 'durationNs' | 'idle'>;
 
@@ -36,6 +39,7 @@ export class Comparison {
   /** How much earlier than recorded the latest match was, and the most that one frame has added to that. */
   leadNs = 0;
   #largestGainNs = 0;
+  #largeGains = 0;
   /** A frame that came late, at the very time of the next recorded one: so one of equal frames is missing. */
   #skip: RerunDifference | undefined;
   /** All matches before the latest were at their recorded times. */
@@ -55,6 +59,11 @@ export class Comparison {
     this.recordedFrames++;
   }
 
+  /** When the latest match was sent now. */
+  get latestNs(): number {
+    return this.#latest?.[1].time ?? 0;
+  }
+
   findDifference(): RerunDifference | undefined {
     const { recorded, rerun } = this;
     // Its node has been silent for far longer than in the log.
@@ -67,7 +76,9 @@ export class Comparison {
         return this.#difference();
       this.#noteSkip(then);
       this.largestShiftNs = Math.max(this.largestShiftNs, shiftNs);
-      this.#largestGainNs = Math.max(this.#largestGainNs, then.time - now.time - this.leadNs);
+      const gainNs = then.time - now.time - this.leadNs;
+      if (gainNs > MOST_USUAL_GAIN_NS) this.#largeGains++;
+      this.#largestGainNs = Math.max(this.#largestGainNs, gainNs);
       this.leadNs = then.time - now.time;
       this.#latest = [recorded.shift()!, rerun.shift()!];
     }
@@ -80,7 +91,8 @@ export class Comparison {
     const extra = this.rerun.peek();
     if (idle) return extra && this.#difference();
     // On the real clock it would have been late too, as those before it were.
-    const lateNs = clock === 'real' ? Math.max(this.leadNs, 0) + this.#largestGainNs : 0;
+    const drifts = clock === 'real' && 2 * this.#largeGains <= this.matched;
+    const lateNs = drifts ? Math.max(this.leadNs, 0) + this.#largestGainNs : 0;
     if (extra && extra.time + lateNs <= durationNs) return this.#difference();
     // The rerun goes on after the log, where a frame of a series can stand in for one that is missing.
     const [then, now] = this.#latest ?? [];

@@ -1,4 +1,4 @@
-import type { Controller, Network, Registry } from '@canloom/core';
+import type { Network, Registry } from '@canloom/core';
 import { kindsOf } from '../config/check.js';
 import type { NetworkConfig } from '../config/config.js';
 
@@ -12,7 +12,7 @@ export class Coverage {
   readonly passive: readonly string[];
   /** Those that run as the config has them. */
   readonly acting: readonly string[];
-  /** Those that an app has looked up. */
+  /** Those that an app has looked up by name. */
   readonly #reached = new Set<string>();
 
   /** `also` are nodes with traffic of their own, which an app was found to send through. */
@@ -37,20 +37,29 @@ export class Coverage {
 
   /** An app that has a passive node in hand answers for what that sent, even if it now sends nothing. */
   has(name: string, sentInLog: boolean): boolean {
-    if (sentInLog && this.#reached.has(name)) this.nodes.add(name);
+    if (sentInLog && this.#reached.has(name) && this.passive.includes(name)) this.nodes.add(name);
     return this.nodes.has(name);
   }
 
+  /** Those with traffic of their own that an app has in hand, and has not sent through. */
+  get heldWithTraffic(): string[] {
+    return [...this.#reached].filter(
+      (name) => !this.nodes.has(name) && !this.passive.includes(name),
+    );
+  }
+
   /** Before the apps start. In a rerun nobody else has the network, so each lookup is theirs. */
-  watch(network: Network): void {
-    const nodes = {};
-    for (const [name, node] of Object.entries(network.nodes)) {
-      const get = (): Controller => {
-        if (this.passive.includes(name)) this.#reached.add(name);
-        return node;
-      };
-      Object.defineProperty(nodes, name, { get, enumerable: true });
-    }
-    Object.defineProperty(network, 'nodes', { value: Object.freeze(nodes) });
+  watch(network: Network, configured: readonly string[]): void {
+    // An app that goes through all nodes has none of them in mind.
+    let listed: (string | symbol)[] = [];
+    const nodes = new Proxy(network.nodes, {
+      ownKeys: (all) => [...(listed = Reflect.ownKeys(all))],
+      get: (all, name: string) => {
+        if (listed[0] === name) listed.shift();
+        else if (this.named === undefined && configured.includes(name)) this.#reached.add(name);
+        return all[name];
+      },
+    });
+    Object.defineProperty(network, 'nodes', { value: nodes });
   }
 }

@@ -4,11 +4,12 @@ import {
   type Engine,
   type LogHeader,
   type Network,
+  type NodeSetup,
   printWarning,
   sameValue,
 } from '@canloom/core';
 import { openEventLog, type ReadOptions, type StoredLog } from '@canloom/logs';
-import type { NetworkConfig } from '../config/config.js';
+import type { NetworkConfig, NodeConfig } from '../config/config.js';
 import { assembleNetwork } from '../network/assemble.js';
 import { NODE } from '../platforms/node.js';
 import { Comparison, type RerunDifference } from './comparison.js';
@@ -46,11 +47,14 @@ export class RerunAttempt {
   /** Nodes that an app has tried to send through. */
   readonly #senders = new Set<string>();
   #logHasSends = false;
+  /** Nodes that have left their recorded bus, though the config still has it. */
+  #moved: NodeSetup[] = [];
+  #endNs = Infinity;
 
   constructor(
     private readonly log: StoredLog,
     private readonly header: LogHeader,
-    private readonly coverage: Coverage,
+    readonly coverage: Coverage,
     private readonly options: RerunOptions,
   ) {}
 
@@ -62,6 +66,7 @@ export class RerunAttempt {
     const { log, header, coverage, options } = this;
     const toleranceNs =
       options.tolerance === undefined ? Infinity : parseDuration(options.tolerance);
+    this.#moved = this.#findMoved(config);
     for (const name of Object.keys(config.nodes))
       this.#comparisons.set(name, new Comparison(name, toleranceNs));
     const network = await assembleNetwork(withStandIns(log, header, config, coverage), NODE, {
@@ -92,7 +97,7 @@ export class RerunAttempt {
         if (passive.includes(name)) nodes.add(name);
       });
     }
-    this.coverage.watch(network);
+    this.coverage.watch(network, [...this.#comparisons.keys()]);
   }
 
   async #compare(network: Network): Promise<RerunDifference | undefined> {
@@ -117,6 +122,7 @@ export class RerunAttempt {
       if (difference) return difference;
     }
     const ending = reader.ending!;
+    if (!ending.idle) this.#endNs = ending.durationNs;
     await runTo(ending.durationNs + GRACE_NS);
     return earliest(
       (comparison) => comparison.findDifference() ?? comparison.finish(ending, this.header.clock),
@@ -136,14 +142,14 @@ export class RerunAttempt {
     const covered = this.#covered;
     const nodes = this.coverage.named ?? covered.map(({ node }) => node);
     const frames = covered.reduce((sum, { matched }) => sum + matched, 0);
-    const isEmpty =
-      difference === null && frames === 0 && (this.#logHasSends || this.#senders.size > 0);
-    const note = isEmpty
-      ? `nothing was compared: no frame of ${nodes.join(', ')} reached a bus, in the log or now. Name the nodes that the app sends through, or record traffic that it answers`
-      : this.#describeDrift(covered, difference);
+    const problem = difference === null ? this.#findProblem(nodes, frames) : undefined;
+    const note =
+      problem ??
+      this.#describeDrift(covered, difference) ??
+      (difference ? undefined : this.#describeOverrun(covered));
     this.#warnOfUncovered(difference);
     return {
-      ok: difference === null && !isEmpty,
+      ok: difference === null && problem === undefined,
       nodes,
       frames,
       largestShiftNs: Math.max(...covered.map((each) => each.largestShiftNs)),
@@ -152,14 +158,40 @@ export class RerunAttempt {
     };
   }
 
+  #findMoved({ nodes, buses = {} }: NetworkConfig): NodeSetup[] {
+    return this.header.nodes.filter(
+      ({ name, bus }) =>
+        Object.hasOwn(buses, bus) &&
+        ((nodes[name] as NodeConfig | null | undefined)?.bus ?? bus) !== bus,
+    );
+  }
+
+  /** Why a rerun without a difference has shown nothing. */
+  #findProblem(nodes: readonly string[], frames: number): string | undefined {
+    const moved = this.#moved.find(({ name }) => nodes.includes(name));
+    if (moved)
+      return `${moved.name} was recorded on the bus ${moved.bus}, and the config has it on another`;
+    if (frames > 0 || (!this.#logHasSends && this.#senders.size === 0)) return undefined;
+    return `nothing was compared: no frame of ${nodes.join(', ')} reached a bus, in the log or now. Name the nodes that the app sends through, or record traffic that it answers`;
+  }
+
+  #describeOverrun(covered: readonly Comparison[]): string | undefined {
+    const overrunNs = Math.max(...covered.map(({ latestNs }) => latestNs)) - this.#endNs;
+    if (overrunNs <= NOTABLE_DRIFT_NS) return undefined;
+    return `the last frame came ${formatDuration(overrunNs)} after the end of the log: give a tolerance, if time counts`;
+  }
+
   #describeDrift(
     covered: readonly Comparison[],
     difference: RerunDifference | null,
   ): string | undefined {
     const leadNs = Math.max(...covered.map((each) => each.leadNs));
-    // Times that count may differ from the first frame on.
-    const isInTime = difference && sameValue(difference.recorded?.frame, difference.rerun?.frame);
-    if (this.header.clock !== 'real' || (leadNs < NOTABLE_DRIFT_NS && !isInTime)) return undefined;
+    // Drift changes when frames come, and so their order and their number, but not what one id says.
+    const [then, now] = [difference?.recorded?.frame, difference?.rerun?.frame];
+    const mayBeDrift = difference
+      ? then?.id !== now?.id || sameValue(then, now)
+      : leadNs >= NOTABLE_DRIFT_NS;
+    if (this.header.clock !== 'real' || !mayBeDrift) return undefined;
     const effect = difference
       ? 'that may be the difference'
       : `the rerun gained ${formatDuration(leadNs)}, and what it sent in that time at the end was not compared`;

@@ -1,4 +1,5 @@
-import { invalidArgument } from '@canloom/codecs';
+import { invalidArgument, messageOf } from '@canloom/codecs';
+import { printWarning } from '@canloom/core';
 import { checkKnown, nodeNames, STANDARD_STREAM } from '@canloom/logs';
 import { checkConfig } from '../config/check.js';
 import type { NetworkConfig } from '../config/config.js';
@@ -22,16 +23,46 @@ export async function rerunLog(
   const log = await findLog(path, config);
   checkConfig(config, log.registry);
   const header = await readLogHeader(path, { signal: options.signal, plugins: config.plugins });
-  for (let also: string[] = []; ;) {
-    const coverage = new Coverage(config, log.registry, options.nodes, also);
+  const attempt = async (
+    named: readonly string[] | undefined,
+    also: readonly string[] = [],
+  ): Promise<[Rerun, RerunAttempt]> => {
+    const coverage = new Coverage(config, log.registry, named, also);
     if (coverage.acting.length === 0)
       throw invalidArgument('the config has no node with an app to rerun');
     checkKnown('configured node', coverage.acting, Object.keys(config.nodes));
     checkKnown('recorded node', coverage.acting, nodeNames(header));
-    const attempt = new RerunAttempt(log, header, coverage, options);
-    const result = await attempt.run(config);
-    // Their own traffic was left to the stand-ins, so they need a new start.
-    if (options.nodes || attempt.uncoveredSenders.length === 0) return result;
-    also = [...also, ...attempt.uncoveredSenders];
+    const made = new RerunAttempt(log, header, coverage, options);
+    return [await made.run(config), made];
+  };
+
+  let [result, latest] = await attempt(options.nodes);
+  if (options.nodes) return result;
+  const heldNodes = (): string[] =>
+    latest.coverage.heldWithTraffic.filter((name) => nodeNames(header).includes(name));
+  // A node with traffic was left to the stand-ins. It needs a new start if an app sends through it,
+  // or may have failed for hearing its frames through it.
+  const unsettled = (): string[] => [...latest.uncoveredSenders, ...(result.ok ? [] : heldNodes())];
+  const also = new Set<string>();
+  while (unsettled().length > 0) {
+    for (const name of unsettled()) also.add(name);
+    [result, latest] = await attempt(undefined, [...also]);
   }
+  if (also.size > 0) {
+    const again = `the apps were started again, to compare ${[...also].join(', ')} too: if they keep state from one start to the next, name all the nodes to compare`;
+    result = { ...result, note: [result.note, again].filter(Boolean).join('; ') };
+  }
+
+  // No app sends through these now, so their own traffic must be all that they sent then.
+  const held = heldNodes();
+  if (held.length === 0) return result;
+  const [{ difference }] = await attempt(held).catch((error: unknown) => {
+    (options.onWarning ?? printWarning)(
+      `what ${held.join(', ')} sent was played and not compared: ${messageOf(error)}`,
+    );
+    return [result] as const;
+  });
+  return difference
+    ? { ...result, ok: false, nodes: [...result.nodes, ...held], difference }
+    : result;
 }

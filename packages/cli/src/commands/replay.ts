@@ -129,13 +129,15 @@ async function rerun(path: string, file: string, flags: Flags, terminal: Termina
     onError: reportHandlerErrors(terminal),
     onWarning,
   };
-  const result = await rerunLog(path, config, {
+  let result = await rerunLog(path, config, {
     nodes: flags.node,
     tolerance: flags.tolerance,
     onWarning,
     signal,
   });
   signal.throwIfAborted();
+  if (result.ok && terminal.status !== ExitStatus.Done)
+    result = { ...result, ok: false, note: 'the frames match, but a handler threw' };
   if (!result.ok) terminal.status = ExitStatus.Failed;
   terminal.print(flags.json ? toJson(result) : describeRerun(result));
   if (result.note !== undefined && !flags.json && (result.ok || result.difference))

@@ -43,7 +43,6 @@ export function applyFlags(config: NetworkConfig, flags: NetworkFlags): NetworkC
     for: flags.for ?? config.for,
     record: flags.record ?? config.record,
     strict: flags.strict ?? config.strict,
-    // `loadConfig` may have had those of the flags already.
-    plugins: [...new Set([...(config.plugins ?? []), ...(flags.plugin ?? [])])],
+    plugins: [...(config.plugins ?? []), ...(flags.plugin ?? [])],
   };
 }

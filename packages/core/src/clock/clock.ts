@@ -52,6 +52,8 @@ export interface TimeSource {
 
 /** Notices the timers of the platform that apps set, which virtual time does not wait for. */
 export interface WallTimerWatch {
+  /** Starts the apps, and follows what they go on to do before the first step. */
+  follow(start: () => void): void;
   /** The timers that are set from now on are the network's. */
   enter(): void;
   /** Others get their turn. With `isAwaited`, virtual time stands still meanwhile, so a timer may fire. */

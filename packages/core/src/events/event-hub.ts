@@ -34,6 +34,8 @@ export type Tap = (envelopes: readonly Envelope[]) => void;
 export class EventHub {
   nextSeq = 0;
   closed = false;
+  /** The second argument of the handler that is running, such as the frame that it was given. */
+  subject: unknown;
   readonly #everyone = new Audience(null);
   readonly #audiences = new Map<string | null, Audience>();
   readonly #undelivered = new Fifo<Envelope>();
@@ -182,6 +184,7 @@ export class EventHub {
         if (this.#undelivered.size > 0) this.#broadcast(this.#undelivered.shift()!);
         else this.#call(this.#handlers.shift()!);
       } catch (error) {
+        this.subject = undefined;
         this.report(error);
       }
     }
@@ -195,6 +198,9 @@ export class EventHub {
   }
 
   #call({ handler, first, second }: DeferredCall): void {
-    watchRejection(handler(first, second), this.report);
+    this.subject = second;
+    const returned = handler(first, second);
+    this.subject = undefined;
+    watchRejection(returned, this.report);
   }
 }

@@ -170,7 +170,7 @@ export class Device implements Operation {
     if (isFailedTx(name, status)) events.counts.failed++;
     let refusal = '';
     if (status === Status.Ok) {
-      if (name === 'tx') this.refusals.accepted((args as TxRequest).frame);
+      if (name === 'tx') this.refusals.accepted((args as TxRequest).frame, this.hub.subject);
     } else if (caller !== 'bare-core') {
       // Before `init`, the status is about that and not about the arguments.
       const fault = status === Status.NotInitialized ? null : reason;
@@ -180,11 +180,10 @@ export class Device implements Operation {
         () => this.explain(name, status),
         fault,
       );
-      if (caller === undefined)
-        this.#warnOf(
-          refusal,
-          name === 'tx' && status === Status.NoResource ? (args as TxRequest) : undefined,
-        );
+      const mayPass = name === 'tx' && (status === Status.NoResource || status === Status.BusOff);
+      if (caller === undefined && mayPass)
+        this.refusals.awaitRetry(refusal, (args as TxRequest).frame);
+      else if (caller === undefined) this.refusals.warnOnce(refusal);
     }
     if (events.wants(EVENT_BITS.call)) {
       events.publish(seq, EVENT_BITS.call, {
@@ -203,11 +202,6 @@ export class Device implements Operation {
     // Set last, because handlers that ran just now may have made calls of their own.
     this.lastReason = reason;
     this.lastRefusal = refusal;
-  }
-
-  #warnOf(refusal: string, withoutRoom: TxRequest | undefined): void {
-    if (withoutRoom) this.refusals.awaitRetry(refusal, withoutRoom.frame);
-    else this.refusals.warnOnce(refusal);
   }
 }
 

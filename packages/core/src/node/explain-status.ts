@@ -17,7 +17,7 @@ export function explainStatus(
     case Status.NotRunning:
       return `the controller is not enabled${call === 'tx' ? ': call enable()' : ''}`;
     case Status.BusOff:
-      return `${CAUSES['bus-off'][1]}: give it a restartDelayMs, or call disable() and enable()`;
+      return `${CAUSES['bus-off'][1]}: ${driver.config.restartDelayMs > 0 ? 'try again once it has recovered' : 'give it a restartDelayMs, or call disable() and enable()'}`;
     case Status.Busy:
       if (call === 'init' || call === 'enable')
         return 'that is done already: a node starts by itself, unless it has start: false';

@@ -1,10 +1,11 @@
 import { type Frame, printable } from '@canloom/codecs';
 import type { TimeSource } from '../clock/clock.js';
 import { sameValue } from '../collections/same-value.js';
+import { ReceivedFrame } from '../driver/received-frame.js';
 import type { Status } from '../terms/status.js';
 
-/** A frame that `tx` had no room for is taken for lost once it has not been tried for this long. */
-const RETRY_SPAN_NS = 1e9;
+/** A refused frame is taken for lost once it has not been tried for this long. */
+const RETRY_SPAN_NS = 250e6;
 /** No program keeps more frames than this to try again, without a queue that `send` would be. */
 const MOST_AWAITED = 64;
 const MOST_REASONS = 64;
@@ -23,13 +24,11 @@ export interface Refusal {
 /** Counts a node's refused calls, and warns of the first for each reason. */
 export class Refusals {
   count = 0;
-  /** Frames that `tx` had no room for, and that may yet be tried again. */
-  readonly #awaited: { readonly frame: Frame; timeNs: number }[] = [];
+  /** Frames that `tx` could not take just then, and that may yet be tried again. */
+  #awaited: { readonly frame: Frame; readonly key: string; timeNs: number }[] = [];
   readonly #reasons = new Map<string, Refusal>();
   readonly #warned = new Set<string>();
   #hasRetried = false;
-  /** The key of a full queue. */
-  #noRoom = '';
 
   constructor(
     private readonly node: string,
@@ -64,38 +63,35 @@ export class Refusals {
     this.warn(refusal.message);
   }
 
-  /** A full queue is no mistake if the frame is tried again, so the warning waits. */
+  /** A full queue or bus-off is no mistake if the frame is tried again, so the warning waits. */
   awaitRetry(key: string, frame: Frame): void {
+    this.review(false);
     if (this.#warned.has(key)) return;
-    this.#noRoom = key;
     const known = this.#awaited.find((each) => sameValue(each.frame, frame));
     if (known) known.timeNs = this.time.nowNs;
-    else this.#awaited.push({ frame, timeNs: this.time.nowNs });
-    this.review(false);
+    else this.#awaited.push({ frame, key, timeNs: this.time.nowNs });
   }
 
-  /** `tx` has taken this frame. */
-  accepted(frame: Frame): void {
+  /** `tx` has taken this frame. One that answers a received frame is a new one, however like the lost. */
+  accepted(frame: Frame, answering: unknown): void {
     if (this.#awaited.length === 0) return;
+    this.review(false);
+    if (answering instanceof ReceivedFrame) return;
     const index = this.#awaited.findIndex((each) => sameValue(each.frame, frame));
     if (index >= 0) this.#awaited.splice(index, 1);
     this.#hasRetried ||= index >= 0;
-    this.review(false);
   }
 
-  /** Warns if a frame was given up. With `isOver`, nothing can try again any more. */
+  /** Warns of the frames that were given up. With `isOver`, nothing can try again any more. */
   review(isOver: boolean): void {
     const awaited = this.#awaited;
-    const { nowNs } = this.time;
     if (awaited.length === 0) return;
-    if (
-      !isOver &&
-      awaited.length <= MOST_AWAITED &&
-      awaited.every(({ timeNs }) => nowNs - timeNs < RETRY_SPAN_NS)
-    )
-      return;
-    awaited.length = 0;
-    this.warnOnce(this.#noRoom);
+    const sinceNs =
+      isOver || awaited.length > MOST_AWAITED ? Infinity : this.time.nowNs - RETRY_SPAN_NS;
+    const lost = awaited.filter(({ timeNs }) => timeNs <= sinceNs).map(({ key }) => key);
+    if (lost.length === 0) return;
+    this.#awaited = awaited.filter(({ key }) => !lost.includes(key));
+    for (const key of lost) this.warnOnce(key);
   }
 
   /** A program that is stopped in the middle of its retries has done nothing wrong. */

@@ -17,6 +17,8 @@ export class Registry {
   readonly nodeKinds = new Map<string, NodeKind>();
   readonly faults = new Map<string, FaultKind>();
 
+  readonly #added = new Set<Plugin>();
+
   constructor(builtIn: readonly Plugin[]) {
     for (const plugin of builtIn) this.add(plugin, []);
   }
@@ -24,6 +26,9 @@ export class Registry {
   /** `key` is where the config names the plugin. */
   add(given: unknown, key: KeyPath): void {
     const plugin = checkPlugin(given, key);
+    // A file and a flag may name the same.
+    if (this.#added.has(plugin)) return;
+    this.#added.add(plugin);
     register(this.transports, plugin.transports, ['open'], [...key, 'transports']);
     register(this.logFormats, plugin.logFormats, ['read'], [...key, 'logFormats']);
     register(this.logStores, plugin.logStores, ['read'], [...key, 'logStores']);

@@ -1,4 +1,4 @@
-import { createHook } from 'node:async_hooks';
+import { createHook, executionAsyncId } from 'node:async_hooks';
 import { placesIn } from '@canloom/codecs';
 import type { WallTimerWatch } from '@canloom/core';
 
@@ -20,8 +20,13 @@ export function watchWallTimers(warn: (message: string) => void): WallTimerWatch
   let watched: { readonly timer: Timeout; readonly name: string }[] = [];
   let state: 'inside' | 'outside' | 'awaited' | 'done' = 'outside';
 
+  /** While the program that opened the network runs beside them: the promises that the apps' start has made. */
+  let ofApps: Set<number> | undefined;
+
   const hook = createHook({
-    init(_id, type, _trigger, timer: Timeout) {
+    init(id, type, _trigger, timer: Timeout) {
+      if (state !== 'inside' && ofApps?.has(executionAsyncId()) !== true) return;
+      ofApps?.add(id);
       if (type !== 'Timeout') return;
       if (watched.length === MOST_WATCHED)
         watched = watched.filter((each) => !each.timer._destroyed);
@@ -30,7 +35,13 @@ export function watchWallTimers(warn: (message: string) => void): WallTimerWatch
     },
   });
 
+  function stopFollowing(): void {
+    if (ofApps) hook.disable();
+    ofApps = undefined;
+  }
+
   function leave(isAwaited = false): void {
+    stopFollowing();
     if (state !== 'inside') return;
     hook.disable();
     state = isAwaited ? 'awaited' : 'outside';
@@ -55,8 +66,19 @@ export function watchWallTimers(warn: (message: string) => void): WallTimerWatch
   }
 
   return {
+    follow(start) {
+      [state, ofApps] = ['inside', new Set()];
+      hook.enable();
+      setImmediate(stopFollowing).unref();
+      try {
+        start();
+      } finally {
+        state = 'outside';
+      }
+    },
     enter() {
       if (state === 'inside') return;
+      stopFollowing();
       dropEnded();
       if (state === 'done') return;
       state = 'inside';
@@ -81,8 +103,8 @@ function describe(timer: Timeout): string | undefined {
   const [caller = '', ...further] = places.slice(2);
   if (RXJS.test(caller)) {
     const own = further.find((place) => !NO_APP.test(place));
-    return `an app's RxJS timer${own === undefined ? '' : ` (${own})`}`;
+    return `an RxJS timer${own === undefined ? '' : ` (${own})`}`;
   }
   if (NO_APP.test(caller)) return undefined;
-  return `an app's ${timer._repeat === null ? 'setTimeout' : 'setInterval'} (${caller})`;
+  return `a ${timer._repeat === null ? 'setTimeout' : 'setInterval'} (${caller})`;
 }
