@@ -26,6 +26,10 @@ export default defineConfig(({ mode }) => ({
     setupFiles: ['test/support/setup.ts'],
     // Many tests wait for other processes, so no core is kept back.
     maxWorkers: '100%',
+    // Loading the library anew for each file would take a quarter of the time.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

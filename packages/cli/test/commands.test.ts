@@ -12,7 +12,7 @@ const framesOf = (log) =>
     .split('\n')
     .map((line) => line.split(' ')[2]);
 const THREE = { nodes: { a: { send: [{ frame: '123#01', every: '100ms', count: 3 }] }, b: {} } };
-const clean = { failed: 0, lost: 0, tec: 0, rec: 0, busState: 'error-active' };
+const clean = { failed: 0, lost: 0, refused: 0, tec: 0, rec: 0, busState: 'error-active' };
 
 withData(
   "the main job: a car's traffic is run, recorded, verified, and comes back unchanged",
@@ -145,7 +145,7 @@ describe('run', () => {
       'a.log',
     );
     expect(stdout).toContain('3 frames in 150ms of virtual time on x (memory, 250 kbit/s)');
-    expect(stdout).toMatch(/^b +0 +3 +0 +0 +0 +0 +error-active$/m);
+    expect(stdout).toMatch(/^b +0 +3 +0 +0 +0 +0 +0 +error-active$/m);
   });
 
   test('says why frames failed', async () => {
@@ -308,5 +308,21 @@ test('replay --rerun compares an app with its recording', async () => {
   expect(await canloom(folder, 'replay', 'a.canlog', '--rerun', 'new.json')).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/differs at frame 1 of b\n.*200#01.*\n.*200#02/),
+  });
+});
+
+test('a rerun in which a handler throws does not say that it matches', async () => {
+  const path = scratch({
+    'ecu.ts': `export default (ecu: any): void => {
+      ecu.received$.subscribe(() => ecu.send('7E8#'));
+      if (process.argv.includes('--rerun')) ecu.received$.subscribe(() => JSON.parse(''));
+    };`,
+    'net.json': { nodes: { ecu: { app: './ecu.ts' }, tool: { send: ['7E0#'] } } },
+  });
+  await canloom(path(), 'run', 'net.json', '--record', 'a.canlog');
+  expect(await canloom(path(), 'replay', 'a.canlog', '--rerun', 'net.json')).toMatchObject({
+    status: 1,
+    stdout: 'rerun failed: the frames match, but a handler threw\n',
+    stderr: expect.stringContaining('ecu.ts:3)'),
   });
 });

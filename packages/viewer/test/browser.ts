@@ -1,9 +1,13 @@
 import { pathToFileURL } from 'node:url';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { launchChromium, painted } from '../../../scripts/chromium.js';
 
 let browser;
-afterAll(async () => (await browser)?.close());
+/** For each test file's `afterAll`. */
+export async function closeBrowser() {
+  await (await browser)?.close();
+  browser = undefined;
+}
 
 /** Opens a page offline. The test fails if that logs an error or asks for anything but itself. */
 export async function openPage(path, options = {}) {

@@ -1,10 +1,12 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import { writePage } from '@canloom/viewer';
-import { expect } from 'vitest';
+import { afterAll, expect } from 'vitest';
 import { blockOffsets, record, rewrite } from '../../../test/support/logs.js';
 import { withChromium } from '../../../test/support/outside.js';
 import { scratch } from '../../../test/support/scratch.js';
-import { openPage } from './browser.js';
+import { closeBrowser, openPage } from './browser.js';
+
+afterAll(closeBrowser);
 
 async function view(path, log, options = {}) {
   await writePage(path(log), path('page.html'), { onWarning() {}, ...options });

@@ -16,7 +16,9 @@ import { record } from '../../../test/support/logs.js';
 import { toArray } from '../../../test/support/networks.js';
 import { withChromium } from '../../../test/support/outside.js';
 import { canloom } from '../../cli/test/command.js';
-import { expectShown, openPage } from './browser.js';
+import { closeBrowser, expectShown, openPage } from './browser.js';
+
+afterAll(closeBrowser);
 
 const vehicle = (name) =>
   fileURLToPath(new URL(`../../../examples/vehicle/${name}`, import.meta.url));
