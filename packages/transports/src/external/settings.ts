@@ -21,7 +21,7 @@ export function unappliedModes(
 }
 
 /** Says each thing once, however often nodes start. */
-export function warnOnce(context: TransportContext): (message: string) => void {
+export function warnOnce(context: Pick<TransportContext, 'warn'>): (message: string) => void {
   const said = new Set<string>();
   return (message) => {
     if (!said.has(message)) context.warn(printable(message));

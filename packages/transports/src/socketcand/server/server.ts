@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import type { Engine } from '@canloom/core';
 import { checkOptions, flag, integer, section, text } from '@canloom/core/config';
+import { warnOnce } from '../../external/settings.js';
 import { formatEndpoint, SOCKETCAND_PORT } from '../address.js';
 import { ClientPool } from './client-pool.js';
 import { LIMITS } from './limits.js';
@@ -64,11 +65,8 @@ export class SocketcandServer {
         `socketcand has no authentication: anyone who can reach ${this.#endpoint} can read the bus and send on it`,
       );
     }
-    let hasWarned = false;
-    const onFdWithheld = (): void => {
-      if (!hasWarned) engine.warn('clients do not get the CAN FD frames: serve with --fd');
-      hasWarned = true;
-    };
+    const warn = warnOnce(engine);
+    const onFdWithheld = (): void => warn('clients do not get the CAN FD frames: serve with --fd');
     this.listener.serve({ ...this.service, engine, onFdWithheld });
   }
 
