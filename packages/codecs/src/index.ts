@@ -19,20 +19,26 @@ export {
   createFrame,
   EXTENDED_ID_MASK,
   type Frame,
+  frameFlags,
   type FrameInit,
   type FrameLike,
   isIntegerUpTo,
+  sameFrame,
   STANDARD_ID_MASK,
 } from './frame/frame.js';
 export type { ErrorEntry, FrameEntry, LogEntry } from './frame/log-entry.js';
 export { isMessageId, type MessageId } from './frame/message-id.js';
-export { type Block, BlockScanner } from './log/block-scanner.js';
+export { type Block, BlockScanner, readBlockHeader } from './log/block-scanner.js';
 export {
+  BLOCK_HEADER_BYTES,
   BlockKind,
   type Compression,
   encodeBlock,
   encodePreamble,
   LOG_MAGIC,
+  LOG_VERSION,
+  MAX_BLOCK_BYTES,
+  PREAMBLE_BYTES,
   startsWithLogMagic,
 } from './log/block.js';
 export { ByteReader } from './log/byte-reader.js';

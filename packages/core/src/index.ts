@@ -39,19 +39,36 @@ export type { ReceivedFrame } from './driver/received-frame.js';
 export { toFrame } from './driver/to-frame.js';
 export type { Completion } from './driver/tx-path.js';
 export { describeEvent, formatEvent } from './events/describe-event.js';
-export { type CanEvent, EVENT_TYPES, type EventOfType, type EventType } from './events/events.js';
+export {
+  type CanEvent,
+  EVENT_BITS,
+  EVENT_TYPES,
+  type EventOfType,
+  type EventType,
+} from './events/events.js';
 export { freezeEvent } from './events/freeze.js';
 export { guardReporter, printWarning } from './events/reporting.js';
+export { Tape } from './events/tape.js';
 export { explainFrame, type Explanation } from './explain/explain-frame.js';
 export type { Fault, FaultConfig, FaultContext, FaultKind } from './faults/fault.js';
 export type { Criteria } from './faults/selection.js';
 export { type IsoTpChannel, type IsoTpMessage, openIsoTp } from './isotp/channel.js';
 export { type IsoTpResult, reassembleIsoTp } from './isotp/reassemble-iso-tp.js';
 export type { IsoTpOptions } from './isotp/settings.js';
+export { readPlace } from './log/checkpoint.js';
+export type { EventChoice } from './log/columns/read-shape.js';
+export { type RecordLayout, RECORDS } from './log/format-1.js';
 export type { BusSetup, LogHeader } from './log/header.js';
-export { LogDecoder, type LogEnding } from './log/log-decoder.js';
+export {
+  type CheckpointPart,
+  damageAt,
+  type EventsPart,
+  LogDecoder,
+  type LogEnding,
+  type LogPart,
+} from './log/log-decoder.js';
 export { LogEncoder } from './log/log-encoder.js';
-export { type RecordLayout, RECORDS } from './log/records.js';
+export { type IndexEntry, LENGTH_BYTES, readIndex } from './log/log-index.js';
 export { Engine } from './network/engine.js';
 export type { Schedule, TimedFrame } from './network/feeder.js';
 export { createNetwork, type Network, type Summary } from './network/network.js';
@@ -68,6 +85,7 @@ export { startApp } from './plugins/start-app.js';
 export { sameEvent } from './replay/same-event.js';
 export { type Difference, Verifier } from './replay/verifier.js';
 export { initialState, isUnused, reduceState } from './state/fold.js';
+export { NetworkFold } from './state/network-fold.js';
 export type { ControllerState, NetworkState } from './state/state.js';
 export type { BusState } from './terms/bus-state.js';
 export type { Filter } from './terms/calls.js';
@@ -78,6 +96,7 @@ export {
   OPERATING_MODES,
 } from './terms/controller-config.js';
 export { Interrupt, type InterruptName, interruptNames } from './terms/interrupts.js';
+export { MODEL_REVISION } from './terms/model.js';
 export { DEFAULT_BUS, MAX_NODES, NAME_PATTERN } from './terms/names.js';
 export { Control, Features, Operational, Register } from './terms/registers.js';
 export { Status, TransferStatus } from './terms/status.js';

@@ -19,8 +19,6 @@ export {
   openEventLog,
   readEvents,
   readLogHeader,
-  readState,
-  type StateOptions,
 } from './reading/read-events.js';
 export { readEntries, readLog, type ReadLogOptions } from './reading/read-log.js';
 export { Recording } from './recording/recording.js';
@@ -29,3 +27,5 @@ export { type Verification, verifyLog } from './replay/verify-log.js';
 export { type LogStats, readStats, type StatsOptions } from './stats/read-stats.js';
 export { fileStore } from './stores/file-store.js';
 export { type FindLog, type ReadOptions, StoredLog, storeOf } from './stores/stored-log.js';
+
+export { readState, type StateOptions } from './reading/read-state.js';

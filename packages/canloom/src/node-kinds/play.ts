@@ -13,7 +13,7 @@ export interface PlayConfig {
   readonly channel?: string | number;
   /** Of a candump log. With `'delta'`, each stamp counts from the line before. */
   readonly times?: LogTimes;
-  /** For a `nats://` URL: plays on as the log grows, until its recorder closes it. */
+  /** For a .canlog file or a `nats://` URL: plays on as the log grows, until its recorder closes it. */
   readonly follow?: boolean;
 }
 

@@ -15,7 +15,7 @@ export async function playbackConfig(
   const nodes: Record<string, NodeConfig> = {};
   const buses: Record<string, BusConfig> = {};
   const reading = { ...options, follow: settings.follow };
-  const all = (await (await findLog(settings.file, options)).isEventLog())
+  const all = (await (await findLog(settings.file, options)).isEventLog(settings.follow))
     ? (await readLogHeader(settings.file, reading)).buses
     : [];
   const recorded = all.filter(({ name }) => name === (settings.channel ?? name));
@@ -43,6 +43,7 @@ async function silentBuses(
   // The players report what is wrong with the file.
   for await (const event of readEvents(path, {
     ...options,
+    types: ['frame'],
     salvage: true,
     onWarning: () => undefined,
   })) {

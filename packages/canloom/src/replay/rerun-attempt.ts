@@ -2,6 +2,7 @@ import { type Duration, formatDuration, parseDuration } from '@canloom/codecs';
 import {
   type CanEvent,
   type Engine,
+  EVENT_BITS,
   type LogHeader,
   type Network,
   type NodeSetup,
@@ -110,12 +111,12 @@ export class RerunAttempt {
         .flatMap((comparison) => find(comparison) ?? [])
         .sort((a, b) => (a.recorded ?? a.rerun)!.time - (b.recorded ?? b.rerun)!.time)[0];
 
-    const { reader, batches } = openEventLog(this.log, {
+    const { reader, chunks } = openEventLog(this.log, {
       ...this.options,
       salvage: false,
       follow: false,
     });
-    for await (const events of batches) {
+    for await (const events of reader.read(chunks, { types: EVENT_BITS.call | EVENT_BITS.frame })) {
       for (const event of events) this.#takeRecorded(event);
       if (events.length > 0) await runTo(events.at(-1)!.time);
       const difference = earliest((comparison) => comparison.findDifference());

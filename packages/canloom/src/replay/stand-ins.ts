@@ -1,5 +1,12 @@
 import { bitNsOf, frameDurationNs, measureFrame } from '@canloom/codecs';
-import type { ControllerConfig, LogHeader, NodeKind, NodeSetup, TimedFrame } from '@canloom/core';
+import {
+  type ControllerConfig,
+  EVENT_BITS,
+  type LogHeader,
+  type NodeKind,
+  type NodeSetup,
+  type TimedFrame,
+} from '@canloom/core';
 import { openEventLog, type StoredLog } from '@canloom/logs';
 import { z } from 'zod';
 import { busNames } from '../config/check.js';
@@ -102,7 +109,8 @@ async function* othersFrames(
   const dataBitNs = bitNsOf('data', controller.fdBitrate);
   const counted = controller.hw.fdDisableSbc ? 'iso-without-count' : 'iso';
   const format = controller.hw.isoFdEnabled ? counted : 'pre-iso';
-  for await (const events of openEventLog(log, { signal, onWarning: () => undefined }).batches) {
+  const { reader, chunks } = openEventLog(log, { signal, onWarning: () => undefined });
+  for await (const events of reader.read(chunks, { types: EVENT_BITS.frame, primaryOnly: true })) {
     const frames: TimedFrame[] = [];
     for (const event of events) {
       if (event.type !== 'frame' || !event.primary || event.bus !== bus) continue;

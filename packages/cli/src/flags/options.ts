@@ -58,7 +58,10 @@ export const salvageOption = (): Option =>
   new Option('--salvage', 'go on after a damaged block of a binary log, with a warning');
 
 export const followOption = (): Option =>
-  new Option('--follow', 'with a nats:// URL: go on as the log grows, until its run ends');
+  new Option(
+    '--follow',
+    'with a .canlog or a nats:// URL: go on as the log grows, until its run ends',
+  );
 
 export const pluginOption = (): Option =>
   new Option('--plugin <MODULE>', 'load a plugin; may be repeated').argParser(

@@ -154,3 +154,16 @@ function copyData(data: ArrayLike<number>, length: number): Uint8Array {
   }
   return copy;
 }
+
+export function sameFrame(a: Frame, b: Frame): boolean {
+  if (a === b) return true;
+  if (a.id !== b.id || a.dlc !== b.dlc || frameFlags(a) !== frameFlags(b)) return false;
+  for (let index = 0; index < a.data.length; index++)
+    if (a.data[index] !== b.data[index]) return false;
+  return true;
+}
+
+/** As event logs store them. */
+export function frameFlags({ extended, remote, fd, brs, esi }: Frame): number {
+  return (extended ? 1 : 0) | (remote ? 2 : 0) | (fd ? 4 : 0) | (brs ? 8 : 0) | (esi ? 16 : 0);
+}

@@ -19,6 +19,8 @@ export interface Block {
   readonly offset: number;
   readonly kind: number;
   readonly content: Uint8Array;
+  /** The whole block, as the log has it. */
+  readonly bytes: Uint8Array;
 }
 
 export interface Damage {
@@ -28,6 +30,8 @@ export interface Damage {
 
 /** Cuts the bytes of an event log into checked blocks, however the bytes arrive. */
 export class BlockScanner {
+  /** Of the format; 0 until the preamble has been read. */
+  version = 0;
   readonly #compression: Compression;
   #unread = new Uint8Array(0);
   #offset = 0;
@@ -46,6 +50,12 @@ export class BlockScanner {
   /** Bytes that do not make a whole block yet. */
   get pendingBytes(): number {
     return this.#unread.length;
+  }
+
+  /** The next bytes that are pushed are from this offset of the log, where a block starts. */
+  jumpTo(offset: number): void {
+    this.#unread = new Uint8Array(0);
+    this.#offset = offset;
   }
 
   push(chunk: Uint8Array): void {
@@ -84,10 +94,11 @@ export class BlockScanner {
     }
     if (this.#unread.length < PREAMBLE_BYTES) return false;
     const version = new Memory(this.#consume(PREAMBLE_BYTES)).word(LOG_MAGIC.length);
-    if (version === LOG_VERSION) return true;
+    this.version = version;
+    if (version >= 1 && version <= LOG_VERSION) return true;
     throw new CanloomError(
       'invalid-log',
-      `format version ${version} (at offset ${LOG_MAGIC.length}) is damaged or needs a newer Canloom; this one reads version ${LOG_VERSION}`,
+      `format version ${version} (at offset ${LOG_MAGIC.length}) is damaged or needs a newer Canloom; this one reads versions 1 to ${LOG_VERSION}`,
     );
   }
 
@@ -95,7 +106,8 @@ export class BlockScanner {
     const length = BLOCK_HEADER_BYTES + header.word(BlockField.StoredLength);
     if (this.#unread.length < length) return undefined;
     const offset = this.#offset;
-    const stored = this.#consume(length).subarray(BLOCK_HEADER_BYTES);
+    const bytes = this.#consume(length);
+    const stored = bytes.subarray(BLOCK_HEADER_BYTES);
     if (checksum(stored) !== header.word(BlockField.ContentCrc)) {
       return { offset, problem: 'its content fails the CRC' };
     }
@@ -103,7 +115,7 @@ export class BlockScanner {
     const content = this.#decode(stored, header.bytes[BlockField.Encoding]!, plainLength);
     if (content?.length !== plainLength)
       return { offset, problem: 'its content cannot be unpacked' };
-    return { offset, kind: header.bytes[BlockField.Kind]!, content };
+    return { offset, kind: header.bytes[BlockField.Kind]!, content, bytes };
   }
 
   #decode(stored: Uint8Array, encoding: number, plainLength: number): Uint8Array | undefined {
@@ -133,4 +145,14 @@ function headerProblem(header: Memory): string | undefined {
   return size > MAX_BLOCK_BYTES
     ? `it claims ${size} bytes, and the limit is ${MAX_BLOCK_BYTES}`
     : undefined;
+}
+
+/** The kind and the whole length of the block that starts with these bytes, if its header is sound. */
+export function readBlockHeader(bytes: Uint8Array): { kind: number; length: number } | undefined {
+  const header = new Memory(bytes);
+  if (bytes.length < BLOCK_HEADER_BYTES || headerProblem(header) !== undefined) return undefined;
+  return {
+    kind: bytes[BlockField.Kind]!,
+    length: BLOCK_HEADER_BYTES + header.word(BlockField.StoredLength),
+  };
 }

@@ -2,7 +2,8 @@ import crc32 from 'crc-32';
 import { Memory } from '../descriptors/memory.js';
 
 export const LOG_MAGIC = Uint8Array.of(0x89, 0x43, 0x41, 0x4e, 0x4c, 0x4f, 0x47, 0x0a);
-export const LOG_VERSION = 1;
+/** The latest. Readers take every version up to it. */
+export const LOG_VERSION = 2;
 export const PREAMBLE_BYTES = LOG_MAGIC.length + 4;
 
 /** "CLBK", as a little-endian word. */
@@ -11,7 +12,8 @@ export const BLOCK_HEADER_BYTES = 24;
 /** For a block's content, stored or inflated. */
 export const MAX_BLOCK_BYTES = 4 * 1024 * 1024;
 
-export const BlockKind = { Header: 1, Events: 2, End: 3 } as const;
+/** `Events` are those of format 1, a record each. */
+export const BlockKind = { Header: 1, Events: 2, End: 3, Columns: 4, Checkpoint: 5 } as const;
 export const BlockEncoding = { Plain: 0, Deflate: 1 } as const;
 
 /** Where each field of a block's header starts. */
@@ -41,10 +43,10 @@ export function startsWithLogMagic(bytes: Uint8Array): boolean {
   );
 }
 
-export function encodePreamble(): Uint8Array {
+export function encodePreamble(version = 1): Uint8Array {
   const preamble = new Memory(new Uint8Array(PREAMBLE_BYTES));
   preamble.bytes.set(LOG_MAGIC);
-  preamble.setWord(LOG_MAGIC.length, LOG_VERSION);
+  preamble.setWord(LOG_MAGIC.length, version);
   return preamble.bytes;
 }
 

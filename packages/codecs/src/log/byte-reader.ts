@@ -1,8 +1,7 @@
-import { type CanloomError, invalidArgument } from '../values/errors.js';
 import { idFits } from '../formats/entry-maker.js';
-import { readBytes } from '../frame/bytes.js';
 import { MAX_DLC } from '../frame/dlc.js';
 import { createFrame, dataLength, type Frame } from '../frame/frame.js';
+import { type CanloomError, invalidArgument } from '../values/errors.js';
 
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -34,8 +33,13 @@ export class ByteReader {
   }
 
   text(): string {
+    return decoder.decode(this.sized());
+  }
+
+  /** Bytes that are preceded by their length. */
+  sized(): Uint8Array {
     const start = this.#advance(this.uint());
-    return decoder.decode(this.#bytes.subarray(start, this.#position));
+    return this.#bytes.subarray(start, this.#position);
   }
 
   /** The member of `list` whose index comes next. */
@@ -46,6 +50,21 @@ export class ByteReader {
   }
 
   frame(): Frame {
+    const frame = this.frameHeader();
+    return { ...frame, data: this.xored(frame.data) };
+  }
+
+  /** As many bytes as `other` has, XORed with those. */
+  xored(other: Readonly<Uint8Array>): Uint8Array {
+    const [bytes, start] = [this.#bytes, this.#advance(other.length)];
+    const data = new Uint8Array(other.length);
+    for (let index = 0; index < data.length; index++)
+      data[index] = bytes[start + index]! ^ other[index]!;
+    return data;
+  }
+
+  /** A frame without its data, for which it has zeros. */
+  frameHeader(): Frame {
     const flags = this.byte();
     const id = this.uint();
     const dlc = this.byte();
@@ -55,7 +74,7 @@ export class ByteReader {
     const brs = (flags & 8) !== 0;
     const esi = (flags & 16) !== 0;
     const length = dataLength(Math.min(dlc, MAX_DLC), remote, fd);
-    const data = readBytes(this.#bytes, this.#advance(length), length);
+    const data = new Uint8Array(length);
     const frame = { id, extended, remote, fd, brs, esi, dlc, data };
     const fits = idFits(id, extended) && dlc <= MAX_DLC;
     // createFrame() says what is wrong, but would copy each good frame once more.

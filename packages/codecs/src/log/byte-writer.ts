@@ -1,5 +1,6 @@
 import { writeBytes } from '../frame/bytes.js';
-import type { Frame } from '../frame/frame.js';
+import { MAX_FD_BYTES } from '../frame/dlc.js';
+import { type Frame, frameFlags } from '../frame/frame.js';
 
 const encoder = new TextEncoder();
 const LONGEST_UINT = 8;
@@ -33,7 +34,8 @@ export class ByteWriter {
 
   bytes(bytes: Uint8Array): void {
     this.#makeRoom(bytes.length);
-    writeBytes(this.#bytes, this.#length, bytes);
+    if (bytes.length > MAX_FD_BYTES) this.#bytes.set(bytes, this.#length);
+    else writeBytes(this.#bytes, this.#length, bytes);
     this.#length += bytes.length;
   }
 
@@ -47,13 +49,25 @@ export class ByteWriter {
     this.byte((first ? 1 : 0) | (second ? 2 : 0));
   }
 
-  frame({ id, extended, remote, fd, brs, esi, dlc, data }: Frame): void {
-    this.byte(
-      (extended ? 1 : 0) | (remote ? 2 : 0) | (fd ? 4 : 0) | (brs ? 8 : 0) | (esi ? 16 : 0),
-    );
-    this.uint(id);
-    this.byte(dlc);
-    this.bytes(data);
+  frame(frame: Frame): void {
+    this.frameHeader(frame);
+    this.bytes(frame.data);
+  }
+
+  /** All of a frame but its data. */
+  frameHeader(frame: Frame): void {
+    this.byte(frameFlags(frame));
+    this.uint(frame.id);
+    this.byte(frame.dlc);
+  }
+
+  /** `data`, XORed with as many bytes of `other`. */
+  xored(data: Readonly<Uint8Array>, other: Uint8Array): void {
+    this.#makeRoom(data.length);
+    const [bytes, start] = [this.#bytes, this.#length];
+    for (let index = 0; index < data.length; index++)
+      bytes[start + index] = data[index]! ^ other[index]!;
+    this.#length += data.length;
   }
 
   /** Starts a stretch that is preceded by its length. Give the result to `endSized`. */

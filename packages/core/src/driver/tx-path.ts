@@ -1,9 +1,9 @@
 import { DESCRIPTOR_BYTES, type Frame, writeTxDescriptor } from '@canloom/codecs';
 import type { NodeEmitter } from '../events/node-emitter.js';
 import type { TxRequest } from '../terms/calls.js';
-import type { Cause } from '../terms/causes.js';
+import { type Cause, transferStatusOf } from '../terms/causes.js';
 import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
-import { type FinalTransferStatus, TransferStatus } from '../terms/status.js';
+import type { FinalTransferStatus } from '../terms/status.js';
 import type { Hardware } from './hardware.js';
 
 /** How and when a frame completed. */
@@ -93,12 +93,4 @@ export class TxPath {
       this.complete(MEMORY_ADDRESS + this.#slots.indexOf(transfer) * DESCRIPTOR_BYTES, 'disabled');
     }
   }
-}
-
-export function transferStatusOf(cause: Cause | null): FinalTransferStatus {
-  if (cause === null) return TransferStatus.Done;
-  if (cause === 'disabled') return TransferStatus.Aborted;
-  return cause === 'watchdog' || cause === 'unconfirmed'
-    ? TransferStatus.Timeout
-    : TransferStatus.Error;
 }

@@ -23,8 +23,8 @@ export class Audience {
   listeners: readonly Listener[] = [];
   /** The types that its listeners, or those of the whole network, ask for. */
   heard = 0;
-  /** Those, or all types while the network is recorded. */
-  wanted = 0;
+  /** The node's number on the tape. */
+  number = 0;
 
   constructor(readonly node: string | null) {}
 

@@ -11,6 +11,7 @@ import {
 } from './events.js';
 import { freezeEvent } from './freeze.js';
 import { GuardedObservable, type Report, watchRejection } from './guarded-observable.js';
+import { type NodeName, Tape } from './tape.js';
 
 const EVERY_TYPE = -1;
 
@@ -21,7 +22,7 @@ interface DeferredCall {
 }
 
 /** Sees the events of each operation before any user's code can. */
-export type Tap = (envelopes: readonly Envelope[]) => void;
+export type Tap = (tape: Tape) => void;
 
 /**
  * Gives a network's events their one order, and decides when users' code runs.
@@ -36,6 +37,9 @@ export class EventHub {
   closed = false;
   /** The second argument of the handler that is running, such as the frame that it was given. */
   subject: unknown;
+  /** Set while the network is recorded or verified. Its first row is that of `tapeSeq`. */
+  tape: Tape | undefined;
+  tapeSeq = 0;
   readonly #everyone = new Audience(null);
   readonly #audiences = new Map<string | null, Audience>();
   readonly #undelivered = new Fifo<Envelope>();
@@ -60,9 +64,12 @@ export class EventHub {
     return audience;
   }
 
-  setTap(tap: Tap | undefined): void {
+  /** From now on every event is put on a tape, which is emptied after `tap` has had it. */
+  startTape(nodes: readonly NodeName[], tap?: Tap): Tape {
+    nodes.forEach(({ name }, place) => (this.audienceOf(name).number = place + 1));
     this.#tap = tap;
-    this.#updateWanted();
+    this.tapeSeq = this.nextSeq;
+    return (this.tape = new Tape(nodes));
   }
 
   begin(): void {
@@ -72,6 +79,8 @@ export class EventHub {
   /** Returns whether users' code ran. */
   end(): boolean {
     if (--this.#depth > 0) return false;
+    if (this.#tap !== undefined && this.nextSeq > this.tapeSeq)
+      this.#handOnTape(this.#tap, this.tape!);
     if (this.#produced.length > 0) this.#handOn();
     if (this.#delivering || this.#undelivered.size + this.#handlers.size === 0) return false;
     this.#deliver();
@@ -95,7 +104,9 @@ export class EventHub {
     this.begin();
     const seq = this.nextSeq++;
     const event = { seq, time: this.time.nowNs, ...body };
-    this.publish({ event, seq, bit: EVENT_BITS[body.type], audience: this.audienceOf(body.node) });
+    const audience = this.audienceOf(body.node);
+    this.tape?.setEvent(seq - this.tapeSeq, event, audience.number);
+    this.publish({ event, seq, bit: EVENT_BITS[body.type], audience });
     this.end();
   }
 
@@ -164,14 +175,19 @@ export class EventHub {
     const byEveryone = this.#everyone.ownTypes;
     for (const audience of this.#audiences.values()) {
       audience.heard = byEveryone | audience.ownTypes;
-      audience.wanted = this.#tap ? EVERY_TYPE : audience.heard;
     }
+  }
+
+  #handOnTape(tap: Tap, tape: Tape): void {
+    tap(tape);
+    tape.size = 0;
+    this.tapeSeq = this.nextSeq;
   }
 
   #handOn(): void {
     const produced = this.#produced;
     this.#produced = [];
-    this.#tap?.(produced);
+
     for (const envelope of produced) {
       if ((envelope.audience.heard & envelope.bit) !== 0) this.#undelivered.push(envelope);
     }

@@ -18,6 +18,8 @@ export interface BusSetup {
 export interface LogHeader {
   /** When the network opened, in milliseconds since 1970. */
   readonly startTimeMs: number;
+  /** The revision of the controller's model that made it, by which it is verified. Default: 1. */
+  readonly model?: number;
   readonly clock: ClockKind;
   readonly buses: readonly BusSetup[];
   readonly nodes: readonly NodeSetup[];
@@ -27,12 +29,13 @@ type Fields = Record<string, unknown>;
 
 /** Throws unless the text is a header that controllers can be built from. */
 export function parseHeader(text: string): LogHeader {
-  const { startTimeMs, clock, buses, nodes } = checkObject(JSON.parse(text));
+  const { startTimeMs, model, clock, buses, nodes } = checkObject(JSON.parse(text));
   if (clock !== 'real' && clock !== 'virtual') throw invalidArgument(`no clock is ${quote(clock)}`);
   const header: LogHeader = {
     startTimeMs:
       checkInteger('startTimeMs', Math.floor(startTimeMs as number), 8.64e15) +
       ((startTimeMs as number) % 1),
+    ...(model !== undefined && { model: checkInteger('model', model, 2 ** 31) }),
     clock,
     buses: checkList(buses).map(checkBus),
     nodes: checkList(nodes).map(checkNode),

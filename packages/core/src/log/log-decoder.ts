@@ -9,15 +9,16 @@ import {
   messageOf,
   printable,
 } from '@canloom/codecs';
+import { sameValue } from '../collections/same-value.js';
 import type { CanEvent } from '../events/events.js';
+import { Tape } from '../events/tape.js';
+import type { NetworkState } from '../state/state.js';
+import { decodeCheckpoint, readPlace } from './checkpoint.js';
+import { ColumnReader } from './columns/column-reader.js';
+import { EVERY_EVENT, type EventChoice } from './columns/read-shape.js';
+import { readRecords } from './format-1.js';
 import { type LogHeader, parseHeader } from './header.js';
-import { type RecordLayout, RECORDS } from './records.js';
-
-const LAYOUTS_BY_KIND = new Array<RecordLayout | undefined>(256).fill(undefined);
-for (const layout of Object.values<RecordLayout>(RECORDS)) LAYOUTS_BY_KIND[layout.kind] = layout;
-
-/** Four times what fits in a recorder's block. A block's events are all in memory at once. */
-const MAX_BLOCK_EVENTS = 2 ** 17;
+import { LogIndex } from './log-index.js';
 
 /** How a log ended. */
 export interface LogEnding {
@@ -31,15 +32,52 @@ export interface LogEnding {
   readonly offset: number;
 }
 
-/** Turns the bytes of a .canlog into events, a block at a time, however the bytes arrive. */
+/** A block of events, which a reader that is looking for a later time need not unpack. */
+export interface EventsPart {
+  readonly holds: 'events';
+  readonly block: Block;
+  readonly fromNs: number;
+  readonly toNs: number;
+  /** False in format 1, where `unpack` has to come before the next block is read. */
+  readonly canWait: boolean;
+  /** Can be done once. The tape is valid until the next block is unpacked. */
+  unpack(choice?: EventChoice): Tape;
+}
+
+export interface CheckpointPart {
+  readonly holds: 'checkpoint';
+  readonly block: Block;
+  readonly timeNs: number;
+  /** Throws for damage, also if other damage is skipped. */
+  unpack(): NetworkState;
+}
+
+/** `nothing` is a header, an end, damage that was skipped, or a block of an unknown kind. */
+export type LogPart = EventsPart | CheckpointPart | { readonly holds: 'nothing' };
+
+const NOTHING: LogPart = { holds: 'nothing' };
+
+export function damageAt(offset: number, problem: string): CanloomError {
+  return new CanloomError(
+    'damaged-log',
+    `the block at offset ${offset} is damaged: ${printable(problem)}`,
+  );
+}
+
+/** Turns the bytes of a .canlog of any version into events, a block at a time, however the bytes arrive. */
 export class LogDecoder {
   header: LogHeader | undefined;
-  /** Records of kinds that this release does not know. */
+  /** Records of kinds that this release does not know, in the blocks that were unpacked. */
   skippedRecords = 0;
   readonly #scanner: BlockScanner;
   readonly #onDamage: (error: CanloomError) => void;
-  /** Undefined after damage, when the next block may start anywhere. */
+  #tape = new Tape([]);
+  #recordsTape: Tape | undefined;
+  /** Undefined after damage or a jump, when the next block may start anywhere. */
   #nextSeq: number | undefined = 0;
+  /** What the log's index must say. Undefined once a block has been missed. */
+  #index: LogIndex | undefined = new LogIndex();
+  #headerEnd = 0;
   #timeNs = 0;
   #ended = false;
   #idle = false;
@@ -50,19 +88,36 @@ export class LogDecoder {
     this.#onDamage = onDamage;
   }
 
+  /** Of the format. Known with the header. */
+  get version(): number {
+    return this.#scanner.version;
+  }
+
   push(chunk: Uint8Array): void {
     this.#scanner.push(chunk);
   }
 
+  /** After the header: the next bytes that are pushed are from this offset, where a block starts. */
+  jumpTo(offset: number): void {
+    this.#scanner.jumpTo(offset);
+    this.#nextSeq = this.#index = undefined;
+  }
+
   /** The next block's events, which may be none; undefined when more bytes are needed. */
   next(): CanEvent[] | undefined {
+    const part = this.nextPart();
+    return part && (part.holds === 'events' ? part.unpack().events() : []);
+  }
+
+  /** The next block, still packed; undefined when more bytes are needed. */
+  nextPart(): LogPart | undefined {
     const block = this.#scanner.next();
     if (block === undefined) return undefined;
     if ('problem' in block) return this.#damage(block.offset, block.problem);
     try {
       return this.#decode(block);
     } catch (error) {
-      return this.#damage(block.offset, printable(messageOf(error)));
+      return this.#damage(block.offset, messageOf(error));
     }
   }
 
@@ -78,66 +133,107 @@ export class LogDecoder {
     return { cut: !this.#ended, durationNs: this.#timeNs, idle: this.#idle, offset };
   }
 
-  #decode({ kind, content }: Block): CanEvent[] {
+  #decode(block: Block): LogPart {
     if (this.#ended) throw invalidArgument('it follows the end of the log');
-    if ((kind === BlockKind.Header) !== (this.header === undefined)) {
+    if ((block.kind === BlockKind.Header) !== (this.header === undefined)) {
       throw invalidArgument('a log has one header, at its start');
     }
-    if (kind === BlockKind.Header) this.header = parseHeader(new TextDecoder().decode(content));
-    if (kind !== BlockKind.Events && kind !== BlockKind.End) return [];
+    switch (block.kind) {
+      case BlockKind.Header:
+        this.header = parseHeader(new TextDecoder().decode(block.content));
+        this.#headerEnd = this.#scanner.offset;
+        this.#tape = new Tape(this.header.nodes);
+        return NOTHING;
+      case BlockKind.Events:
+        return this.#readRecords(block);
+      case BlockKind.Columns:
+        return this.#readColumns(block);
+      case BlockKind.Checkpoint:
+        return this.#readCheckpoint(block);
+      case BlockKind.End:
+        return this.#readEnd(block);
+      default:
+        return NOTHING;
+    }
+  }
 
+  /** Format 1 does not say where a block ends, so it is unpacked at once. */
+  #readRecords(block: Block): LogPart {
+    const source = new ByteReader(block.content);
+    const [seq, fromNs] = [source.uint(), source.uint()];
+    const tape = (this.#recordsTape ??= new Tape(this.header!.nodes));
+    this.#checkStart(seq, fromNs);
+    const { count, toNs } = readRecords(source, seq, fromNs, tape);
+    this.skippedRecords += count - tape.size;
+    this.#nextSeq = seq + count;
+    this.#timeNs = toNs;
+    return { holds: 'events', block, fromNs, toNs, canWait: false, unpack: () => tape };
+  }
+
+  #readColumns(block: Block): LogPart {
+    const columns = new ColumnReader(block.content);
+    const { seq, fromNs, count, toNs } = columns;
+    this.#checkStart(seq, fromNs);
+    this.#nextSeq = seq + count;
+    this.#timeNs = toNs;
+    const unpack = (choice = EVERY_EVENT): Tape => {
+      try {
+        columns.unpack(this.#tape, choice);
+        this.skippedRecords += columns.skippedRecords;
+      } catch (error) {
+        this.#tape.size = 0;
+        // Its head may be as wrong as the rest.
+        this.#timeNs = fromNs;
+        this.#damage(block.offset, messageOf(error));
+      }
+      return this.#tape;
+    };
+    return { holds: 'events', block, fromNs, toNs, canWait: true, unpack };
+  }
+
+  #readCheckpoint(block: Block): LogPart {
+    const { seq, timeNs } = readPlace(block.content);
+    this.#checkStart(seq, timeNs);
+    if (this.#nextSeq !== undefined && timeNs !== this.#timeNs)
+      throw invalidArgument('its time is not that of the event before it');
+    this.#index?.add({ seq, timeNs, offset: block.offset - this.#headerEnd });
+    this.#nextSeq = seq;
+    this.#timeNs = timeNs;
+    const unpack = (): NetworkState => {
+      try {
+        return decodeCheckpoint(block.content, this.header!.nodes);
+      } catch (error) {
+        throw damageAt(block.offset, messageOf(error));
+      }
+    };
+    return { holds: 'checkpoint', block, timeNs, unpack };
+  }
+
+  #readEnd({ content }: Block): LogPart {
     const source = new ByteReader(content);
-    const seq = source.uint();
-    const timeNs = source.uint();
+    const [seq, timeNs] = [source.uint(), source.uint()];
+    this.#checkStart(seq, timeNs);
+    this.#timeNs = timeNs;
+    this.#idle = (source.byte() & 1) !== 0;
+    this.#ended = true;
+    const due = this.version === 1 ? undefined : this.#index?.encodeEnd(seq, timeNs, this.#idle);
+    if (due && !sameValue(due, content))
+      throw invalidArgument("its index does not list the log's checkpoints");
+    return NOTHING;
+  }
+
+  #checkStart(seq: number, timeNs: number): void {
     if (seq !== (this.#nextSeq ?? seq)) {
       throw invalidArgument(`it starts at event ${seq}, but event ${this.#nextSeq!} is next`);
     }
     if (timeNs < this.#timeNs) throw invalidArgument('its time steps back');
-    if (kind === BlockKind.Events) return this.#decodeRecords(source, seq, timeNs);
-    this.#timeNs = timeNs;
-    this.#idle = (source.byte() & 1) !== 0;
-    this.#ended = true;
-    return [];
   }
 
-  #decodeRecords(source: ByteReader, firstSeq: number, firstTimeNs: number): CanEvent[] {
-    const { nodes } = this.header!;
-    const events: CanEvent[] = [];
-    let seq = firstSeq;
-    let timeNs = firstTimeNs;
-    for (; !source.done; seq++) {
-      if (events.length === MAX_BLOCK_EVENTS) {
-        throw invalidArgument(`it holds over ${MAX_BLOCK_EVENTS} events`);
-      }
-      const layout = LAYOUTS_BY_KIND[source.byte()];
-      source.beginSized();
-      timeNs += source.uint();
-      if (layout === undefined) {
-        this.skippedRecords++;
-      } else {
-        const number = source.uint();
-        const setup = nodes[number - 1];
-        if (setup) events.push(layout.read(source, seq, timeNs, setup));
-        else if (number === 0 && layout.readWithoutNode)
-          events.push(layout.readWithoutNode(source, seq, timeNs));
-        else throw invalidArgument(`event ${seq} is of no known node`);
-      }
-      source.endSized();
-    }
-    if (!Number.isSafeInteger(timeNs + seq)) throw invalidArgument('its times are out of range');
-    this.#nextSeq = seq;
-    this.#timeNs = timeNs;
-    return events;
-  }
-
-  #damage(offset: number, problem: string): CanEvent[] {
-    const error = new CanloomError(
-      'damaged-log',
-      `the block at offset ${offset} is damaged: ${problem}`,
-    );
+  #damage(offset: number, problem: string): LogPart {
+    const error = damageAt(offset, problem);
     if (this.header === undefined) throw error;
-    this.#nextSeq = undefined;
+    this.#nextSeq = this.#index = undefined;
     this.#onDamage(error);
-    return [];
+    return NOTHING;
   }
 }

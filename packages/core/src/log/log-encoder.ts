@@ -1,80 +1,111 @@
 import {
   BlockKind,
-  ByteWriter,
   type Compression,
   encodeBlock,
   encodePreamble,
+  LOG_VERSION,
+  MAX_BLOCK_BYTES,
 } from '@canloom/codecs';
-import { type CanEvent, EVENT_BITS, EVENT_TYPES } from '../events/events.js';
+import { type CanEvent, EVENT_BITS } from '../events/events.js';
+import { Cell, Tape } from '../events/tape.js';
+import type { NetworkState } from '../state/state.js';
+import { encodeCheckpoint } from './checkpoint.js';
+import { ColumnPacker } from './columns/column-packer.js';
 import type { LogHeader } from './header.js';
-import { type RecordLayout, RECORDS } from './records.js';
+import { LogIndex } from './log-index.js';
 
-const LAYOUTS_BY_BIT: readonly RecordLayout[] = EVENT_TYPES.map((type) => RECORDS[type]);
+/** A reader folds about this many events from a checkpoint. Many nodes make it large, and so rarer. */
+const CHECKPOINT_EVENTS = 2 ** 16;
+const CHECKPOINT_EVENTS_PER_NODE = 2 ** 13;
+const NO_BYTES = new Uint8Array(0);
 
 /** Turns events into the bytes of a .canlog. Its caller decides where blocks end. */
 export class LogEncoder {
   readonly #compression: Compression;
   readonly #nodeNumbers: Map<string | null, number>;
-  readonly #block = new ByteWriter();
-  #timeNs = 0;
+  readonly #packer = new ColumnPacker();
+  readonly #index = new LogIndex();
+  readonly #single: Tape;
+  readonly #checkpointEvents: number;
   #nextSeq = 0;
-  /** Of the latest event, because most follow one of the same node. */
-  #node: string | null = null;
-  #nodeNumber = 0;
+  #checkpointSeq = 0;
+  /** The bytes given so far, without the start. */
+  #offset = 0;
 
   constructor(nodes: LogHeader['nodes'], compression: Compression) {
     this.#compression = compression;
     this.#nodeNumbers = new Map(nodes.map(({ name }, index) => [name, index + 1]));
+    this.#single = new Tape(nodes);
+    this.#checkpointEvents = Math.max(CHECKPOINT_EVENTS, CHECKPOINT_EVENTS_PER_NODE * nodes.length);
   }
 
   /** Before compression. */
   get pendingBytes(): number {
-    return this.#block.length;
+    return this.#packer.bytes;
+  }
+
+  /** The block should end here. */
+  get isFull(): boolean {
+    return this.#packer.isFull;
+  }
+
+  get isCheckpointDue(): boolean {
+    return this.#nextSeq - this.#checkpointSeq >= this.#checkpointEvents;
   }
 
   start(header: LogHeader): Uint8Array {
     const json = new TextEncoder().encode(JSON.stringify(header));
-    return concat(encodePreamble(), encodeBlock(BlockKind.Header, json));
+    return concat(encodePreamble(LOG_VERSION), encodeBlock(BlockKind.Header, json));
   }
 
-  /** Events have many shapes, so a caller that knows these fields saves reading them. */
+  /** `seq` and `node` stand for those of the event. */
   add(
     event: CanEvent,
-    bit: number = EVENT_BITS[event.type],
+    _bit: number = EVENT_BITS[event.type],
     seq: number = event.seq,
     node: string | null = event.node,
   ): void {
-    const layout = LAYOUTS_BY_BIT[31 - Math.clz32(bit)]!;
-    const out = this.#block;
-    const { time } = event;
-    if (out.length === 0) {
-      out.uint(seq);
-      out.uint((this.#timeNs = time));
-    }
-    if (node !== this.#node) this.#nodeNumber = this.#nodeNumbers.get((this.#node = node)) ?? 0;
-    out.byte(layout.kind);
-    const start = out.beginSized();
-    out.uint(time - this.#timeNs);
-    out.uint(this.#nodeNumber);
-    layout.write(out, event);
-    out.endSized(start);
-    this.#timeNs = time;
-    this.#nextSeq = seq + 1;
+    this.#single.setEvent(0, event, this.#nodeNumbers.get(node) ?? 0);
+    this.#single.cells[Cell.Seq] = seq;
+    this.addRow(this.#single, 0);
+  }
+
+  addRow(tape: Tape, row: number): void {
+    this.#packer.add(tape, row);
+    this.#nextSeq = tape.seq(row) + 1;
   }
 
   /** The events added since the last block; no bytes if there are none. */
   takeBlock(): Uint8Array {
-    if (this.pendingBytes === 0) return new Uint8Array(0);
-    return encodeBlock(BlockKind.Events, this.#block.take(), this.#compression);
+    return this.#packer.count === 0
+      ? NO_BYTES
+      : this.#encode(BlockKind.Columns, this.#packer.take());
+  }
+
+  /** The same, and then the state after them. That must be at the end of an operation. */
+  takeCheckpoint(state: NetworkState): Uint8Array {
+    const events = this.takeBlock();
+    const content = encodeCheckpoint(state);
+    this.#checkpointSeq = this.#nextSeq;
+    // Hundreds of nodes with full tables would be needed, and a log is whole without its checkpoints.
+    if (content.length > MAX_BLOCK_BYTES) return events;
+    this.#index.add({ seq: this.#nextSeq, timeNs: state.time, offset: this.#offset });
+    return concat(events, this.#encode(BlockKind.Checkpoint, content));
   }
 
   /** The last events, and the block that tells a whole log from a cut one. */
   finish(endNs: number, idle: boolean): Uint8Array {
     const events = this.takeBlock();
-    this.#block.uint(this.#nextSeq);
-    this.#block.uint(endNs);
-    this.#block.flags(idle);
-    return concat(events, encodeBlock(BlockKind.End, this.#block.take()));
+    return concat(
+      events,
+      encodeBlock(BlockKind.End, this.#index.encodeEnd(this.#nextSeq, endNs, idle)),
+    );
+  }
+
+  #encode(kind: number, content: Uint8Array): Uint8Array {
+    const block = encodeBlock(kind, content, this.#compression);
+    this.#offset += block.length;
+    return block;
   }
 }
 

@@ -1,16 +1,26 @@
 import type { ClockHost } from '../clock/clock.js';
 import type { LogSink } from '../contracts/log-store.js';
-import type { Envelope } from '../events/audience.js';
+import type { Tape } from '../events/tape.js';
+import type { Device } from '../node/device.js';
+import { liveNetworkState } from '../node/live-state.js';
 import type { LogEncoder } from './log-encoder.js';
 
-const BLOCK_BYTES = 128 * 1024;
-const BLOCK_SPAN_NS = 100e6;
+/** Later blocks may span as long as the log before them, so damage never takes most of a short log. */
+const FIRST_SPAN_NS = 100e6;
 /** Half of the 100 ms that a killed recorder may lose, because timers fire late. */
 const FLUSH_DELAY_MS = 50;
+/** Of network time, between looks at the wall. */
+const LOOK_EVERY_NS = 10e6;
+/** At whether the block is full. So many of the largest events still fit in it. */
+const ROWS_BETWEEN_LOOKS = 16;
 
 /** Writes a network's events as they happen, after a header that the sink provides. */
 export class Recorder {
-  #blockStartNs = 0;
+  #blockEndNs = FIRST_SPAN_NS;
+  #timeNs = 0;
+  /** When the oldest event that is not yet written came, by the wall. */
+  #waitingSinceNs = 0;
+  #nextLookNs = 0;
   #cancelFlush: (() => void) | undefined;
   #failed = false;
 
@@ -19,20 +29,27 @@ export class Recorder {
     private readonly encoder: LogEncoder,
     private readonly sink: LogSink,
     private readonly host: ClockHost,
+    private readonly devices: readonly Device[],
     private readonly onFailure: (error: unknown) => void,
   ) {}
 
-  readonly record = (envelopes: readonly Envelope[]): void => {
+  /** Takes the events of one operation. */
+  readonly record = (tape: Tape): void => {
     if (this.#failed) return;
     const { encoder } = this;
-    const timeNs = envelopes[0]!.event.time;
-    if (encoder.pendingBytes === 0) this.#blockStartNs = timeNs;
-    for (const { event, bit, seq, audience } of envelopes) {
-      if (encoder.pendingBytes >= BLOCK_BYTES) this.flush();
-      encoder.add(event, bit, seq, audience.node);
+    for (let row = 0; row < tape.size; row++) {
+      if (row % ROWS_BETWEEN_LOOKS === 0 && encoder.isFull) this.flush();
+      encoder.addRow(tape, row);
     }
-    if (timeNs - this.#blockStartNs >= BLOCK_SPAN_NS) this.flush();
-    else this.#cancelFlush ??= this.host.setTimer(() => this.flush(), FLUSH_DELAY_MS);
+    const timeNs = (this.#timeNs = tape.time(0));
+    if (encoder.isCheckpointDue) {
+      this.#write(
+        encoder.takeCheckpoint(liveNetworkState(this.devices, tape.seq(tape.size - 1), timeNs)),
+      );
+    } else if (this.#cancelFlush === undefined) {
+      this.#cancelFlush = this.host.setTimer(() => this.flush(), FLUSH_DELAY_MS);
+      this.#waitingSinceNs = this.host.wallNs();
+    } else if (timeNs >= this.#blockEndNs || this.#isOverdue(timeNs)) this.flush();
     this.sink.pace?.();
   };
 
@@ -50,7 +67,15 @@ export class Recorder {
     }
   }
 
+  /** Slow handlers in virtual time keep the timer from firing. */
+  #isOverdue(timeNs: number): boolean {
+    if (timeNs < this.#nextLookNs) return false;
+    this.#nextLookNs = timeNs + LOOK_EVERY_NS;
+    return this.host.wallNs() - this.#waitingSinceNs >= FLUSH_DELAY_MS * 1e6;
+  }
+
   #write(bytes: Uint8Array): void {
+    this.#blockEndNs = this.#timeNs + Math.max(this.#timeNs, FIRST_SPAN_NS);
     this.#cancelFlush?.();
     this.#cancelFlush = undefined;
     try {

@@ -107,10 +107,14 @@ export class Engine {
     });
   }
 
-  /** Before the first event. */
+  /** Once it has its nodes, and before their first event. */
   record(encoder: LogEncoder, sink: LogSink): void {
-    this.#recorder = new Recorder(encoder, sink, this.#host, this.fail);
-    this.hub.setTap(this.#recorder.record);
+    const devices = [...this.nodes.values()].map(({ device }) => device);
+    this.#recorder = new Recorder(encoder, sink, this.#host, devices, this.fail);
+    this.hub.startTape(
+      devices.map(({ setup }) => setup),
+      this.#recorder.record,
+    );
   }
 
   feed(node: string, schedule: Schedule, finished: () => void): void {

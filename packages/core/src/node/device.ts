@@ -1,4 +1,4 @@
-import { CanloomError, createFrame, Memory, messageOf } from '@canloom/codecs';
+import { CanloomError, Memory, messageOf } from '@canloom/codecs';
 import { CorePort, type Operation } from '../chip/core-port.js';
 import { ControllerCore } from '../chip/core.js';
 import { CoreParts } from '../chip/parts.js';
@@ -8,7 +8,6 @@ import { Driver } from '../driver/driver.js';
 import { Hardware } from '../driver/hardware.js';
 import { isFailedTx } from '../events/counts.js';
 import type { EventHub } from '../events/event-hub.js';
-import { type CallEvent, EVENT_BITS } from '../events/events.js';
 import { NodeEmitter } from '../events/node-emitter.js';
 import type { CallArgs, CallName, CallResults, TxRequest } from '../terms/calls.js';
 import type { ControllerConfig } from '../terms/controller-config.js';
@@ -185,29 +184,12 @@ export class Device implements Operation {
         this.refusals.awaitRetry(refusal, (args as TxRequest).frame);
       else if (caller === undefined) this.refusals.warnOnce(refusal);
     }
-    if (events.wants(EVENT_BITS.call)) {
-      events.publish(seq, EVENT_BITS.call, {
-        seq,
-        time: events.nowNs,
-        type: 'call',
-        node: events.node,
-        name,
-        args: name === 'tx' && args ? withOwnFrame(args as TxRequest) : args,
-        status,
-        result: typeof outcome === 'string' ? null : outcome,
-        reason,
-      } as CallEvent);
-    }
+    events.call(seq, name, args, outcome, reason);
     this.end();
     // Set last, because handlers that ran just now may have made calls of their own.
     this.lastReason = reason;
     this.lastRefusal = refusal;
   }
-}
-
-/** A subscriber that writes to the event's data must not change the pending frame. */
-function withOwnFrame({ frame, highPriority, at }: TxRequest): TxRequest {
-  return { frame: createFrame(frame), highPriority, at };
 }
 
 function isUnsupported(error: unknown): boolean {

@@ -1,9 +1,9 @@
 import { createFrame } from '@canloom/codecs';
 import type { TxEntry } from '../chip/transmitter.js';
-import { TransferStatus } from '../terms/status.js';
 import { deepFreeze } from '../events/freeze.js';
+import { type ControllerState, mapRegisters, type NetworkState } from '../state/state.js';
+import { TransferStatus } from '../terms/status.js';
 import type { Device } from './device.js';
-import { type ControllerState, mapRegisters } from '../state/state.js';
 
 /** Read from the running core and driver, and so independent of the fold that it must equal. */
 export function liveState({ core, driver, events }: Device): ControllerState {
@@ -31,4 +31,15 @@ export function liveState({ core, driver, events }: Device): ControllerState {
     })),
     counts: { ...events.counts },
   });
+}
+
+/** `seq` and `time` are those of the latest event. */
+export function liveNetworkState(
+  devices: readonly Device[],
+  seq: number,
+  time: number,
+): NetworkState {
+  const frames = devices.reduce((sum, { events }) => sum + events.primaryFrames, 0);
+  const nodes = Object.fromEntries(devices.map((device) => [device.setup.name, liveState(device)]));
+  return { seq, time, frames, nodes };
 }

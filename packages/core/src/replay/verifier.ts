@@ -1,14 +1,17 @@
-import type { Frame } from '@canloom/codecs';
+import { CanloomError, type Frame } from '@canloom/codecs';
 import type { TxEntry } from '../chip/transmitter.js';
-import { Fifo } from '../collections/fifo.js';
 import { BusFrame } from '../contracts/bus-frame.js';
 import type { LinkSettings } from '../contracts/transport.js';
 import { EventHub } from '../events/event-hub.js';
 import type { CallEvent, CanEvent, FrameEvent } from '../events/events.js';
+import type { Tape } from '../events/tape.js';
 import type { LogHeader } from '../log/header.js';
 import { CALLS } from '../node/calls.js';
 import { type CallDefinition, Device } from '../node/device.js';
+import { liveNetworkState } from '../node/live-state.js';
+import type { NetworkState } from '../state/state.js';
 import type { CallName } from '../terms/calls.js';
+import { MODEL_REVISION } from '../terms/model.js';
 import { Operational, Register } from '../terms/registers.js';
 import { LogTime } from './log-time.js';
 import { sameEvent } from './same-event.js';
@@ -31,53 +34,96 @@ const ignore = (): void => undefined;
 export class Verifier {
   readonly #time = new LogTime();
   readonly #hub = new EventHub(this.#time, ignore);
-  readonly #devices: Map<string, Device>;
-  readonly #produced = new Fifo<CanEvent>();
+  readonly #devices: Device[];
+  readonly #byName: Map<string, Device>;
+  readonly #produced: Tape;
+  /** How many of the produced events have been compared. */
+  #compared = 0;
 
-  constructor(header: LogHeader) {
-    this.#hub.setTap((envelopes) => {
-      for (const { event } of envelopes) this.#produced.push(event);
-    });
-    this.#devices = new Map(header.nodes.map((node) => [node.name, new Device(node, this.#hub)]));
+  /** Throws for a log of a later revision of the model. */
+  constructor({ nodes, model = 1 }: LogHeader) {
+    if (model > MODEL_REVISION) {
+      const message = `the log is of revision ${model} of the controller's model, and this Canloom has revisions up to ${MODEL_REVISION}: it can be read, but needs a newer Canloom to be replayed`;
+      throw new CanloomError('unsupported', message);
+    }
+    this.#produced = this.#hub.startTape(nodes);
+    this.#devices = nodes.map((node) => new Device(node, this.#hub));
+    this.#byName = new Map(this.#devices.map((device) => [device.setup.name, device]));
   }
 
   check(recorded: CanEvent): Difference | undefined {
-    if (this.#produced.size === 0) this.#execute(recorded);
-    const replayed = this.#produced.shift() ?? null;
-    if (replayed !== null && sameEvent(recorded, replayed)) return undefined;
-    return { seq: recorded.seq, recorded, replayed };
+    if (this.#isCaughtUp && !this.#execute(recorded, this.#byName.get(recorded.node!)))
+      return undefined;
+    return this.#compare(recorded);
+  }
+
+  /** The same for a row of a tape with the header's nodes. Only an input is built as an object. */
+  checkRow(tape: Tape, row: number): Difference | undefined {
+    const node = tape.node(row);
+    if (
+      this.#isCaughtUp &&
+      !this.#execute(tape.event(row), node > 0 ? this.#devices[node - 1] : undefined)
+    )
+      return undefined;
+    if (this.#isCaughtUp || !tape.equals(row, this.#produced, this.#compared))
+      return this.#compare(tape.event(row));
+    this.#compared++;
+    return undefined;
+  }
+
+  /** What a checkpoint must hold after that event. Undefined in the middle of an operation. */
+  stateAfter(seq: number, timeNs: number): NetworkState | undefined {
+    return this.#isCaughtUp ? liveNetworkState(this.#devices, seq, timeNs) : undefined;
   }
 
   /** Call at the end of a whole log. */
   finish(): Difference | undefined {
-    const replayed = this.#produced.shift();
-    return replayed && { seq: replayed.seq, recorded: null, replayed };
+    const replayed = this.#takeProduced();
+    return replayed ? { seq: replayed.seq, recorded: null, replayed } : undefined;
   }
 
   /** After the latest input. Undefined while the node is disabled or in loopback. */
   settingsOnBus(node: string): LinkSettings | undefined {
-    const { settings, parts } = this.#devices.get(node)!.core;
+    const { settings, parts } = this.#byName.get(node)!.core;
     return parts.registers.has(Register.OPERATIONAL, Operational.Loopback) ? undefined : settings;
   }
 
   /** What the core made of the descriptor that a `tx-start` names. No event holds it. */
   frameInFlight(node: string, address: number | null): Frame | undefined {
-    return inFlight(this.#devices.get(node)!, address)?.frame;
+    return inFlight(this.#byName.get(node)!, address)?.frame;
   }
 
-  #execute(event: CanEvent): void {
-    if (event.time > this.#time.nowNs && this.#fireOverdueTimer(event.time)) return;
-    this.#time.nowNs = event.time;
+  get #isCaughtUp(): boolean {
+    return this.#compared === this.#produced.size;
+  }
+
+  #takeProduced(): CanEvent | null {
+    return this.#isCaughtUp ? null : this.#produced.event(this.#compared++);
+  }
+
+  #compare(recorded: CanEvent): Difference | undefined {
+    const replayed = this.#takeProduced();
+    if (replayed !== null && sameEvent(recorded, replayed)) return undefined;
+    return { seq: recorded.seq, recorded, replayed };
+  }
+
+  /** Returns whether there is anything to compare. */
+  #execute(event: CanEvent, device: Device | undefined): boolean {
+    const { seq, time, type } = event;
+    this.#compared = this.#produced.size = 0;
     // Records of unknown kinds have been skipped, but they took their numbers.
-    this.#hub.nextSeq = event.seq;
+    this.#hub.tapeSeq = this.#hub.nextSeq = seq;
+    if (time > this.#time.nowNs && this.#fireOverdueTimer(time)) return true;
+    this.#time.nowNs = time;
     // These reach controllers only as other inputs, so their own events have nothing to re-execute.
-    if (event.type === 'fault' || event.type === 'link') this.#produced.push(event);
-    else feed(this.#devices.get(event.node)!, event);
+    if (type === 'fault' || type === 'link') return false;
+    feed(device!, event);
+    return true;
   }
 
   /** A timer that should have fired before this time, but is not in the log, is a difference too. */
   #fireOverdueTimer(timeNs: number): boolean {
-    for (const device of this.#devices.values()) {
+    for (const device of this.#devices) {
       if (device.alarm.timeNs >= timeNs) continue;
       this.#time.nowNs = device.alarm.timeNs;
       fireTimer(device);
@@ -89,7 +135,7 @@ export class Verifier {
 
 function feed(device: Device, event: CanEvent): void {
   const { port } = device;
-  const entry = 'address' in event ? inFlight(device, event.address) : undefined;
+  const entry = inFlight(device, (event as { address?: number | null }).address ?? null);
   switch (event.type) {
     case 'call':
       return makeCall(device, event);
@@ -128,7 +174,8 @@ function fireTimer(device: Device): void {
 function makeCall(device: Device, { name, args, reason }: CallEvent): void {
   const call = CALLS[name] as CallDefinition<CallName>;
   if (args === null) device.refuse(call, reason ?? '');
-  else device.call(call, { ...args, handler: ignore });
+  else if (name !== 'tx') device.call(call, { ...args, handler: ignore });
+  else device.call(call, { frame: args.frame, highPriority: args.highPriority, at: args.at });
 }
 
 function inFlight({ core: { transmitter } }: Device, address: number | null): TxEntry | undefined {

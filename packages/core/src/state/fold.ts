@@ -1,22 +1,22 @@
+import { busStateBit } from '../chip/error-counters.js';
 import { sameValue } from '../collections/same-value.js';
-import { type Counts, isFailedTx } from '../events/counts.js';
-import type { CallEvent, CanEvent } from '../events/events.js';
+import type { CanEvent } from '../events/events.js';
 import { deepFreeze } from '../events/freeze.js';
-import { Status, TransferStatus } from '../terms/status.js';
-import { appended, derive, EMPTY_QUEUES, foldCore, RESET_REGISTERS } from './fold-core.js';
+import { ControllerFold } from './controller-fold.js';
+import { RESET_REGISTERS } from './core-fold.js';
 import type { ControllerState, NetworkState } from './state.js';
 
-const POWER_ON: ControllerState = derive({
+const POWER_ON: ControllerState = {
   phase: 'uninitialized',
   busState: 'error-active',
   tec: 0,
   rec: 0,
-  registers: RESET_REGISTERS,
-  queues: EMPTY_QUEUES,
+  registers: { ...RESET_REGISTERS, REC_TEC_BUS: busStateBit('error-active') },
+  queues: { high: [], low: [], scheduled: [], rxFree: [], used: [] },
   subscriptions: [],
   transfers: [],
   counts: { sent: 0, received: 0, failed: 0, lost: 0 },
-});
+};
 
 /** The state of these nodes before a log's first event. */
 export function initialState(nodes: readonly string[]): NetworkState {
@@ -38,62 +38,8 @@ export function reduceState(state: NetworkState, event: CanEvent): NetworkState 
 function foldNodes(nodes: NetworkState['nodes'], event: CanEvent): NetworkState['nodes'] {
   if (event.node === null || !Object.hasOwn(nodes, event.node)) return nodes;
   const before = nodes[event.node]!;
-  const after = foldNode(before, event);
+  const fold = new ControllerFold(before);
+  fold.add(event);
+  const after = fold.state;
   return after === before ? nodes : { ...nodes, [event.node]: after };
-}
-
-function foldNode(state: ControllerState, event: CanEvent): ControllerState {
-  switch (event.type) {
-    case 'call':
-      if (isFailedTx(event.name, event.status)) return count(state, 'failed');
-      return event.status === Status.Ok ? foldCall(state, event) : state;
-    case 'transfer': {
-      const transfers = state.transfers.filter(({ call }) => call !== event.call);
-      return count(
-        { ...state, transfers },
-        event.status === TransferStatus.Done ? 'sent' : 'failed',
-      );
-    }
-    case 'received':
-      return count(state, 'received');
-    case 'dropped':
-      return count(state, 'lost', event.count);
-    case 'error':
-      return event.status === Status.RxFailed ? count(state, 'lost') : state;
-    default:
-      return foldCore(state, event);
-  }
-}
-
-function foldCall(state: ControllerState, event: CallEvent): ControllerState {
-  if (event.args === null) return state;
-  const { subscriptions, transfers } = state;
-  switch (event.name) {
-    case 'init':
-    case 'disable':
-      return { ...state, phase: 'stopped' };
-    case 'enable':
-      return { ...state, phase: 'running' };
-    case 'deinit':
-      return { ...state, phase: 'uninitialized', subscriptions: [] };
-    case 'tx': {
-      const transfer = { ...event.args, call: event.seq, status: TransferStatus.InProgress };
-      return { ...state, transfers: appended(transfers, transfer) };
-    }
-    case 'rxSubscribe': {
-      if (event.result === null) return state;
-      const added = { id: event.result.id, filter: event.args.filter };
-      return { ...state, subscriptions: appended(subscriptions, added) };
-    }
-    case 'rxUnsubscribe': {
-      const { id } = event.args;
-      return { ...state, subscriptions: subscriptions.filter((other) => other.id !== id) };
-    }
-    default:
-      return state;
-  }
-}
-
-function count(state: ControllerState, name: keyof Counts, amount = 1): ControllerState {
-  return { ...state, counts: { ...state.counts, [name]: state.counts[name] + amount } };
 }

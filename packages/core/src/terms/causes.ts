@@ -1,4 +1,4 @@
-import { Status } from './status.js';
+import { type FinalTransferStatus, Status, TransferStatus } from './status.js';
 
 /**
  * Why a frame was given up or lost. A cause's place in this table, from 1, is its code in the
@@ -38,3 +38,11 @@ export type Cause = keyof typeof CAUSES;
 
 /** By code; 0 is none. */
 export const CAUSE_CODES: readonly (Cause | null)[] = [null, ...(Object.keys(CAUSES) as Cause[])];
+
+export function transferStatusOf(cause: Cause | null): FinalTransferStatus {
+  if (cause === null) return TransferStatus.Done;
+  if (cause === 'disabled') return TransferStatus.Aborted;
+  return cause === 'watchdog' || cause === 'unconfirmed'
+    ? TransferStatus.Timeout
+    : TransferStatus.Error;
+}

@@ -29,8 +29,8 @@ export async function convertLog(
   const input = await find(inputPath, options);
   const { registry } = input;
   const output = new StoredLog(outputPath, registry);
-  if (isEventLogCopy(input, output, options.format)) return copyEventLog(input, output, options);
-  const format = findWriter(input, output, options.format);
+  if (isEventLogCopy(output, options.format)) return copyEventLog(input, output, options);
+  const format = findWriter(output, options.format);
   if (await input.isSameAs(output)) {
     throw invalidArgument(`${output.name} is the input too: write to another file`);
   }
@@ -71,16 +71,13 @@ function writerOptions(format: LogFormat, options: ConvertOptions, registry: Reg
   return checkOptions(format.options, given, ['formatOptions']);
 }
 
-function findWriter(input: StoredLog, output: StoredLog, wanted: string | undefined): LogFormat {
+function findWriter(output: StoredLog, wanted: string | undefined): LogFormat {
   const { registry } = output;
   const formats = [...registry.logFormats];
   const name = wanted ?? formatNameOf(output);
   const format = registry.logFormats.get(name ?? '');
   if (format?.write) return format;
-  const hint =
-    name === 'canlog'
-      ? `a .canlog holds the events of a run; make one with: canloom run --play ${input.path} --record ${output.path}`
-      : `the formats to write are ${describeFormats(formats.filter(([, each]) => each.write !== undefined))}`;
+  const hint = `the formats to write are ${describeFormats(formats.filter(([, each]) => each.write !== undefined))}`;
   throw new CanloomError(
     'unsupported',
     printable(`cannot write ${wanted ?? output.name}: ${hint}`),

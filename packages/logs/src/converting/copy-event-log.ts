@@ -1,24 +1,20 @@
-import { CanloomError, invalidArgument } from '@canloom/codecs';
+import { CanloomError, invalidArgument, printable } from '@canloom/codecs';
 import { printWarning } from '@canloom/core';
 import { gzipped } from '../files/gzip.js';
 import { EventLogReader } from '../formats/canlog/event-log-reader.js';
 import { formatNameOf, GZIP_EXTENSION } from '../reading/find-format.js';
 import type { ReadLogOptions } from '../reading/read-log.js';
 import type { StoredLog } from '../stores/stored-log.js';
+import { Upgrade } from './upgrade.js';
 
-/** Whether this conversion takes a .canlog to or from a store of event logs, where it keeps all its events. */
-export function isEventLogCopy(
-  input: StoredLog,
-  output: StoredLog,
-  format: string | undefined,
-): boolean {
-  if (output.store.eventLogsOnly) return true;
-  return input.store.eventLogsOnly === true && (format ?? formatNameOf(output)) === 'canlog';
+/** Whether this conversion makes a .canlog, and so keeps all the events of one. */
+export function isEventLogCopy(output: StoredLog, format: string | undefined): boolean {
+  return output.store.eventLogsOnly === true || (format ?? formatNameOf(output)) === 'canlog';
 }
 
 /**
- * Copies a .canlog byte for byte, between stores, and checks it on the way. A copy
- * whose input fails is removed. Resolves to the number of frames.
+ * Copies a .canlog byte for byte, and checks it on the way. From file to file, format 1 is
+ * upgraded. A copy whose input fails is removed. Resolves to the number of frames.
  */
 export async function copyEventLog(
   input: StoredLog,
@@ -32,21 +28,36 @@ export async function copyEventLog(
     );
   if (await input.isSameAs(output))
     throw invalidArgument(`${output.name} is the input too: write to another name`);
+  const mayUpgrade = !input.store.eventLogsOnly && !output.store.eventLogsOnly;
   let frames = 0;
   async function* checked(): AsyncGenerator<Uint8Array> {
     const reader = new EventLogReader(input.name, { warn });
     const taken: Uint8Array[] = [];
+    let upgrade: Upgrade | undefined;
     async function* keep(): AsyncGenerator<Uint8Array> {
       for await (const chunk of input.chunks(options)) {
-        taken.push(chunk);
+        if (upgrade === undefined) taken.push(chunk);
         yield chunk;
       }
     }
-    for await (const events of reader.read(keep())) {
-      frames += events.filter((event) => event.type === 'frame' && event.primary).length;
+    for await (const part of reader.parts(keep())) {
+      if (mayUpgrade && reader.version === 1 && upgrade === undefined) {
+        upgrade = new Upgrade(reader.header);
+        taken.splice(0, Infinity, upgrade.start());
+      }
+      if (part.holds === 'events') {
+        const tape = reader.unpack(part);
+        for (let row = 0; row < tape.size; row++) if (tape.isPrimary(row)) frames++;
+        if (upgrade && reader.skippedEvents > 0)
+          throw new CanloomError(
+            'unsupported',
+            `${input.name} has events that need a newer Canloom, and an upgrade would lose them`,
+          );
+        if (upgrade) taken.push(...upgrade.add(tape));
+      }
       yield* taken.splice(0);
     }
-    yield* taken;
+    yield* upgrade ? [upgrade.finish(reader.ending!)] : taken;
   }
   try {
     await output.write(GZIP_EXTENSION.test(output.name) ? gzipped(checked()) : checked(), {
@@ -54,9 +65,16 @@ export async function copyEventLog(
     });
   } catch (error) {
     const isOtherFormat = error instanceof CanloomError && error.code === 'invalid-log';
-    if (!isOtherFormat || !output.store.eventLogsOnly) throw error;
+    if (!isOtherFormat) throw error;
+    if (!output.store.eventLogsOnly)
+      throw /not a \.canlog/.test(error.message) ? noEventsIn(input, output) : error;
     const hint = `to store other traffic: canloom run --play LOG --record ${output.name}`;
     throw new CanloomError('invalid-log', `${error.message}; ${hint}`);
   }
   return frames;
+}
+
+function noEventsIn(input: StoredLog, output: StoredLog): CanloomError {
+  const hint = `a .canlog holds the events of a run; make one with: canloom run --play ${input.path} --record ${output.path}`;
+  return new CanloomError('unsupported', printable(`cannot write ${output.name}: ${hint}`));
 }

@@ -25,10 +25,11 @@ export function fileName(path: string): string {
 export async function* fileChunks(
   path: string,
   { signal, onProgress }: Pick<StoreReading, 'signal' | 'onProgress'> = {},
+  start = 0,
 ): AsyncGenerator<Uint8Array> {
   const totalBytes = onProgress && (await sizeOf(path));
-  let readBytes = 0;
-  for await (const chunk of streamChunks(path, signal)) {
+  let readBytes = start;
+  for await (const chunk of streamChunks(path, start, signal)) {
     readBytes += chunk.length;
     onProgress?.(readBytes, totalBytes);
     yield chunk;
@@ -41,8 +42,13 @@ export async function sizeOf(path: string): Promise<number | undefined> {
   return status?.isFile() ? status.size : undefined;
 }
 
-async function* streamChunks(path: string, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
-  const stream = path === STANDARD_STREAM ? process.stdin : createReadStream(path);
+async function* streamChunks(
+  path: string,
+  start: number,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  const stream =
+    path === STANDARD_STREAM ? process.stdin : createReadStream(path, start > 0 ? { start } : {});
   try {
     yield* (signal ? addAbortSignal(signal, stream) : stream) as AsyncIterable<Uint8Array>;
   } catch (error) {

@@ -1,16 +1,16 @@
 import { type Duration, invalidArgument, parseDuration, quote } from '@canloom/codecs';
 import {
   type CanEvent,
+  EVENT_BITS,
   EVENT_TYPES,
   type EventType,
   freezeEvent,
-  initialState,
   type LogHeader,
-  type NetworkState,
   printWarning,
-  reduceState,
 } from '@canloom/core';
+import { fileChunks } from '../files/read.js';
 import { EventLogReader } from '../formats/canlog/event-log-reader.js';
+import { findShortcut } from '../formats/canlog/seek.js';
 import type { FindLog, ReadOptions, StoredLog } from '../stores/stored-log.js';
 import { damageHandler } from './read-log.js';
 
@@ -24,14 +24,26 @@ export interface EventQuery extends ReadOptions {
 
 export interface OpenEventLog {
   readonly reader: EventLogReader;
-  readonly batches: AsyncGenerator<CanEvent[]>;
+  readonly chunks: AsyncIterable<Uint8Array>;
 }
 
-export function openEventLog(log: StoredLog, options: ReadOptions): OpenEventLog {
+/** With `fromNs`, a file is read from its last checkpoint before that time. */
+export function openEventLog(log: StoredLog, options: ReadOptions, fromNs = 0): OpenEventLog {
   const { name } = log;
   const { onWarning: warn = printWarning } = options;
   const reader = new EventLogReader(name, { warn, onDamage: damageHandler(name, options) });
-  return { reader, batches: reader.read(log.chunks(options)) };
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    const path = fromNs > 0 ? await log.seekablePath() : undefined;
+    const shortcut =
+      path &&
+      !options.follow &&
+      findShortcut(path, fromNs, (message) => warn(`${name}: ${message}`));
+    if (!shortcut) return yield* log.chunks(options);
+    yield shortcut.start;
+    reader.jumpTo(shortcut.offset);
+    yield* fileChunks(path, options, shortcut.offset);
+  }
+  return { reader, chunks: chunks() };
 }
 
 export async function readLogHeader(
@@ -39,9 +51,10 @@ export async function readLogHeader(
   path: string,
   options: Omit<ReadOptions, 'salvage'> = {},
 ): Promise<LogHeader> {
-  const { reader, batches } = openEventLog(await find(path, options), options);
-  await batches.next();
-  await batches.return(undefined);
+  const { reader, chunks } = openEventLog(await find(path, options), options);
+  const parts = reader.parts(chunks);
+  await parts.next();
+  await parts.return(undefined);
   return reader.header;
 }
 
@@ -54,44 +67,22 @@ export async function* readEvents(
   const fromNs = parseDuration(query.from ?? 0);
   const toNs = query.to === undefined ? Infinity : parseDuration(query.to);
   checkKnown('event type', types, EVENT_TYPES);
-  const { reader, batches } = openEventLog(await find(path, query), query);
+  const choice = { types: types?.reduce((all, type) => all | EVENT_BITS[type], 0) ?? -1 };
+  const { reader, chunks } = openEventLog(await find(path, query), query, fromNs);
   let checked = false;
-  for await (const events of batches) {
+  for await (const part of reader.parts(chunks)) {
     if (!checked) checkKnown('node', nodes, nodeNames(reader.header));
     checked = true;
-    for (const event of events) {
-      if (event.time > toNs) return;
-      const wanted =
-        types?.includes(event.type) !== false && nodes?.includes(event.node ?? '') !== false;
-      if (wanted && event.time >= fromNs) yield freezeEvent(event);
+    if (part.holds !== 'events' || part.toNs < fromNs) continue;
+    const tape = reader.unpack(part, choice);
+    for (let row = 0; row < tape.size && tape.time(row) <= toNs; row++) {
+      if (tape.time(row) < fromNs || (tape.record(row).bit & choice.types) === 0) continue;
+      const event = tape.event(row);
+      if (nodes?.includes(event.node ?? '') !== false) yield freezeEvent(event);
     }
+    // A block that was skipped as damaged says nothing about the time.
+    if (part.toNs > toNs && (tape.size > 0 || !query.salvage)) return;
   }
-}
-
-export interface StateOptions extends Omit<ReadOptions, 'salvage'> {
-  /** The events of this instant are included. Default: the end. */
-  readonly at?: Duration;
-}
-
-export async function readState(
-  find: FindLog,
-  path: string,
-  options: StateOptions = {},
-): Promise<NetworkState> {
-  const atNs = options.at === undefined ? Infinity : parseDuration(options.at);
-  const { reader, batches } = openEventLog(await find(path, options), {
-    ...options,
-    salvage: false,
-  });
-  let state: NetworkState | undefined;
-  for await (const events of batches) {
-    state ??= initialState(nodeNames(reader.header));
-    for (const event of events) {
-      if (event.time > atNs) return { ...state, time: atNs };
-      state = reduceState(state, event);
-    }
-  }
-  return { ...state!, time: Math.min(atNs, reader.ending!.durationNs) };
 }
 
 export function nodeNames(header: LogHeader): string[] {

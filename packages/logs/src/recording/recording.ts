@@ -4,6 +4,7 @@ import {
   type Engine,
   LogEncoder,
   type LogSink,
+  MODEL_REVISION,
   type NodeSetup,
 } from '@canloom/core';
 import { keyError } from '@canloom/core/config';
@@ -79,7 +80,9 @@ export class Recording {
       bitrate,
       dataBitrate,
     }));
-    sink.write(this.#encoder.start({ startTimeMs, clock, buses, nodes: this.#nodes }));
+    sink.write(
+      this.#encoder.start({ startTimeMs, model: MODEL_REVISION, clock, buses, nodes: this.#nodes }),
+    );
     for (const bytes of this.#early.splice(0)) sink.write(bytes);
   }
 

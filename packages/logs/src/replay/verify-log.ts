@@ -1,4 +1,12 @@
-import { type Difference, Verifier } from '@canloom/core';
+import { quote } from '@canloom/codecs';
+import {
+  type CheckpointPart,
+  damageAt,
+  type Difference,
+  sameValue,
+  type Tape,
+  Verifier,
+} from '@canloom/core';
 import { openEventLog } from '../reading/read-events.js';
 import type { FindLog, ReadOptions } from '../stores/stored-log.js';
 
@@ -19,23 +27,57 @@ export async function verifyLog(
   path: string,
   options: Omit<ReadOptions, 'salvage'> = {},
 ): Promise<Verification> {
-  const { reader, batches } = openEventLog(await find(path, options), {
+  const { reader, chunks } = openEventLog(await find(path, options), {
     ...options,
     salvage: false,
   });
   let verifier: Verifier | undefined;
-  let events = 0;
-  let frames = 0;
-  for await (const batch of batches) {
-    verifier ??= new Verifier(reader.header);
-    for (const event of batch) {
-      const difference = verifier.check(event);
-      if (difference) return { ok: false, events, frames, cut: false, difference };
-      events++;
-      if (event.type === 'frame' && event.primary) frames++;
-    }
+  const passed = { events: 0, frames: 0 };
+  for await (const part of reader.parts(chunks)) {
+    const replay = (verifier ??= reader.named(() => new Verifier(reader.header)));
+    if (part.holds === 'checkpoint') reader.named(() => checkCheckpoint(part, replay));
+    const difference = part.holds === 'events' && checkEvents(reader.unpack(part), replay, passed);
+    if (difference) return { ok: false, ...passed, cut: false, difference };
   }
   const { cut } = reader.ending!;
   const difference = (cut ? undefined : verifier!.finish()) ?? null;
-  return { ok: difference === null, events, frames, cut, difference };
+  return { ok: difference === null, ...passed, cut, difference };
+}
+
+function checkEvents(
+  tape: Tape,
+  verifier: Verifier,
+  passed: { events: number; frames: number },
+): Difference | undefined {
+  for (let row = 0; row < tape.size; row++) {
+    const difference = verifier.checkRow(tape, row);
+    if (difference) return difference;
+    passed.events++;
+    if (tape.isPrimary(row)) passed.frames++;
+  }
+  return undefined;
+}
+
+/** Readers take a checkpoint at its word, so one that lies is damage. */
+function checkCheckpoint(checkpoint: CheckpointPart, verifier: Verifier): void {
+  const told = checkpoint.unpack();
+  const replayed = verifier.stateAfter(told.seq, told.time);
+  if (sameValue(told, replayed)) return;
+  const problem = replayed
+    ? firstDifference(told, replayed)
+    : 'stands in the middle of an operation';
+  throw damageAt(checkpoint.block.offset, `its checkpoint ${problem}`);
+}
+
+function firstDifference(told: unknown, replayed: unknown, path: readonly string[] = []): string {
+  const [ours, theirs] = [Object(told), Object(replayed)] as [
+    Record<string, unknown>,
+    Record<string, unknown>,
+  ];
+  const isNested = [told, replayed].every((value) => typeof value === 'object' && value !== null);
+  const key = isNested
+    ? Object.keys({ ...ours, ...theirs }).find((each) => !sameValue(ours[each], theirs[each]))
+    : undefined;
+  if (key !== undefined) return firstDifference(ours[key], theirs[key], [...path, key]);
+  return `has ${quote(told)} for ${path.join('.')}, where the events before it give ${quote(replayed)}`;
 }

@@ -6,7 +6,7 @@ import {
   type LogHeader,
   printWarning,
 } from '@canloom/core';
-import { watchedCanlog } from '../formats/canlog/canlog-format.js';
+import { canlogWithHeader } from '../formats/canlog/canlog-format.js';
 import { READ_LOG_OPTIONS, readEntries, type ReadLogOptions } from '../reading/read-log.js';
 import type { FindLog } from '../stores/stored-log.js';
 import { type ChannelStats, ChannelTally, type Rates } from './channel-tally.js';
@@ -49,7 +49,7 @@ export async function readStats(
   const log = await find(path, options);
   log.registry.logFormats.set(
     'canlog',
-    watchedCanlog((batch) => (header = batch.header)),
+    canlogWithHeader((read) => (header = read)),
   );
 
   const tallies = new Map<string, ChannelTally>();

@@ -17,14 +17,14 @@ import {
 import { unpacked } from '../files/gzip.js';
 import { peek } from '../files/peek.js';
 import { checkPath, sizeOf } from '../files/read.js';
-import { fileStore, pathOf } from './file-store.js';
+import { fileStore, isPipe, pathOf } from './file-store.js';
 
 export interface ReadOptions {
   /** Default: stderr. */
   readonly onWarning?: (message: string) => void;
   /** Goes on after a damaged block of a binary log, with a warning, instead of failing there. */
   readonly salvage?: boolean;
-  /** For a `nats://` URL: waits for the log to appear and to grow, until its recorder closes it. */
+  /** For a .canlog file or a `nats://` URL: waits for the log to appear and to grow, until its recorder closes it. */
   readonly follow?: boolean;
   /** Called as the file is read. The total is unknown for a pipe. */
   readonly onProgress?: (readBytes: number, totalBytes?: number) => void;
@@ -66,7 +66,7 @@ export class StoredLog {
   }: ReadOptions): AsyncGenerator<Uint8Array> {
     if (follow && !this.store.follows) {
       throw invalidArgument(
-        `only a log at a ${this.#schemes((store) => store.follows)} URL can be followed`,
+        `only a .canlog file or a log at a ${this.#schemes((store) => store.follows && store !== fileStore)} URL can be followed`,
       );
     }
     yield* this.store.read(this.path, { follow, salvage, onProgress, signal, onWarning });
@@ -88,10 +88,17 @@ export class StoredLog {
     return (await this.store.isSame?.(this.path, other.path)) ?? this.name === other.name;
   }
 
-  /** A pipe can be read only once, so it is not looked at. */
-  async isEventLog(): Promise<boolean> {
+  /** Undefined unless it is a file that can be read more than once, and at any offset. */
+  async seekablePath(): Promise<string | undefined> {
+    const isFile = this.store === fileStore && (await sizeOf(pathOf(this.path))) !== undefined;
+    return isFile ? pathOf(this.path) : undefined;
+  }
+
+  /** A pipe can be read only once, so it is not looked at. A file that is followed need not be there yet. */
+  async isEventLog(follow = false): Promise<boolean> {
+    if (follow && this.store === fileStore) return !(await isPipe(pathOf(this.path)));
     if (this.store.eventLogsOnly) return true;
-    if (this.store === fileStore && (await sizeOf(pathOf(this.path))) === undefined) return false;
+    if (this.store === fileStore && (await this.seekablePath()) === undefined) return false;
     const chunks = this.chunks({});
     try {
       return startsWithLogMagic(

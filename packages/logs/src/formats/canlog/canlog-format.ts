@@ -1,6 +1,18 @@
 import { EventEntries, type LogEntry, startsWithLogMagic } from '@canloom/codecs';
-import type { CanEvent, LogFormat, LogHeader } from '@canloom/core';
+import {
+  type CanEvent,
+  EVENT_BITS,
+  type LogFormat,
+  type LogHeader,
+  type EventChoice,
+  type Tape,
+} from '@canloom/core';
 import { EventLogReader } from './event-log-reader.js';
+
+const TRAFFIC: EventChoice = {
+  types: EVENT_BITS.frame | EVENT_BITS['bus-error'],
+  primaryOnly: true,
+};
 
 /** The events of one block. The first batch of a log has none. */
 export interface RunBatch {
@@ -9,30 +21,47 @@ export interface RunBatch {
 }
 
 /** An event log as traffic: each frame and error frame on a bus, once. Only a running network writes one. */
-export const canlogFormat = watchedCanlog(() => undefined);
+export const canlogFormat = canlogWithHeader(() => undefined);
+
+/** The same format, which tells `onHeader` about the network. */
+export function canlogWithHeader(onHeader: (header: LogHeader) => unknown): LogFormat {
+  return createFormat(TRAFFIC, onHeader);
+}
 
 /** The same format, which shows `watch` each batch of events before it gives their entries. */
 export function watchedCanlog(watch: (batch: RunBatch) => unknown): LogFormat {
+  return createFormat(undefined, (header, tape) => watch({ header, events: tape?.events() ?? [] }));
+}
+
+function createFormat(
+  choice: EventChoice | undefined,
+  watch: (header: LogHeader, tape?: Tape) => unknown,
+): LogFormat {
   return {
     extensions: ['.canlog'],
     recognises: startsWithLogMagic,
     async *read(source) {
       const reader = new EventLogReader(source.name, source);
       let entryOf: ReturnType<typeof entriesOfRun> | undefined;
-      for await (const events of reader.read(source.chunks)) {
+      for await (const part of reader.parts(source.chunks)) {
         const { header } = reader;
         // Real time is dated. Virtual time counts from 0, so that equal runs give equal files.
         entryOf ??= entriesOfRun(header, header.clock === 'real' ? header.startTimeMs : 0);
-        watch({ header, events });
-        const entries: LogEntry[] = [];
-        for (const event of events) {
-          const entry = entryOf(event);
-          if (entry) entries.push(entry);
-        }
-        yield entries;
+        const tape = part.holds === 'events' ? reader.unpack(part, choice) : undefined;
+        watch(header, tape);
+        yield tape ? entriesOn(tape, entryOf) : [];
       }
     },
   };
+}
+
+function entriesOn(tape: Tape, entryOf: ReturnType<typeof entriesOfRun>): LogEntry[] {
+  const entries: LogEntry[] = [];
+  for (let row = 0; row < tape.size; row++) {
+    const entry = (tape.record(row).bit & TRAFFIC.types) !== 0 && entryOf(tape.event(row));
+    if (entry) entries.push(entry);
+  }
+  return entries;
 }
 
 /** Takes the events of one run in their order, and gives the entry of those that have one. */

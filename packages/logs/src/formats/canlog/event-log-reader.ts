@@ -1,5 +1,14 @@
 import { CanloomError, formatDuration, printable } from '@canloom/codecs';
-import { type CanEvent, LogDecoder, type LogEnding, type LogHeader } from '@canloom/core';
+import {
+  type CanEvent,
+  type EventsPart,
+  LogDecoder,
+  type LogEnding,
+  type LogHeader,
+  type LogPart,
+  type EventChoice,
+  type Tape,
+} from '@canloom/core';
 import { zlibCompression } from './compression.js';
 
 export interface EventLogHandlers {
@@ -29,14 +38,40 @@ export class EventLogReader {
     return this.#decoder.header!;
   }
 
+  /** Of the format. Known with the header. */
+  get version(): number {
+    return this.#decoder.version;
+  }
+
+  /** Events of kinds that this release does not know, so far. */
+  get skippedEvents(): number {
+    return this.#decoder.skippedRecords;
+  }
+
+  /** For whoever supplies the chunks, once the header's are used up: the next are from this offset. */
+  jumpTo(offset: number): void {
+    this.#decoder.jumpTo(offset);
+  }
+
   /** A batch for each block. That of the header is empty. */
-  async *read(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<CanEvent[]> {
+  async *read(chunks: AsyncIterable<Uint8Array>, choice?: EventChoice): AsyncGenerator<CanEvent[]> {
+    for await (const part of this.parts(chunks)) {
+      yield part.holds === 'events' ? this.unpack(part, choice).events() : [];
+    }
+  }
+
+  unpack(part: EventsPart, choice?: EventChoice): Tape {
+    return this.named(() => part.unpack(choice));
+  }
+
+  /** The blocks, still packed. */
+  async *parts(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<LogPart> {
     const decoder = this.#decoder;
     for await (const chunk of chunks) {
       decoder.push(chunk);
-      for (let events; (events = this.#named(() => decoder.next()));) yield events;
+      for (let part; (part = this.named(() => decoder.nextPart()));) yield part;
     }
-    const { cut, durationNs, offset } = (this.ending = this.#named(() => decoder.finish()));
+    const { cut, durationNs, offset } = (this.ending = this.named(() => decoder.finish()));
     if (decoder.skippedRecords > 0) {
       this.#warn(`skipped ${decoder.skippedRecords} events of kinds that need a newer Canloom`);
     }
@@ -51,7 +86,8 @@ export class EventLogReader {
     this.handlers.warn(`${printable(this.name)}: ${message}`);
   }
 
-  #named<T>(action: () => T): T {
+  /** Puts the log's name before the message of what `action` throws. */
+  named<T>(action: () => T): T {
     try {
       return action();
     } catch (error) {
