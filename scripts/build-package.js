@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
+import { createJiti } from 'jiti';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -15,10 +16,15 @@ rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const emit = manifest.bin ? '--noEmit' : '--emitDeclarationOnly';
 if (spawnSync(process.execPath, [tsc, emit], { stdio: 'inherit' }).status !== 0) process.exit(1);
+const { inlineConstants, narrowRxjs } = await createJiti(import.meta.url).import(
+  './tune-bundle.ts',
+);
 await build({
   input: entries.map((name) => `./src/${name}.ts`),
   external: /^[^./\\](?!:[/\\])/,
   platform: 'node',
+  plugins: [...(manifest.name === '@canloom/core' ? [inlineConstants] : []), narrowRxjs],
+  optimization: { inlineConst: { mode: 'all' } },
   tsconfig: 'tsconfig.json',
   output: { dir: 'dist', chunkFileNames: '[name].js', comments: false },
 });

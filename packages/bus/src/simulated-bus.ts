@@ -69,6 +69,7 @@ export class SimulatedBus implements Transport {
   attach(port: Port): Link {
     const place = this.#places.push(undefined) - 1;
     return {
+      settlesNoPromise: true,
       start: (settings: LinkSettings) => {
         this.#disturb();
         const echoShift = echoShiftOf(settings, this.#options.loopDelayNs ?? 0);

@@ -2,6 +2,7 @@ export { eccCheckByte, mend, protect } from './descriptors/ecc.js';
 export { DESCRIPTOR_BYTES, Memory } from './descriptors/memory.js';
 export {
   decodeRxHeader,
+  isGoodRxDescriptor,
   markRxDescriptorBad,
   readRxFrame,
   readRxWords,
@@ -22,6 +23,7 @@ export {
   frameFlags,
   type FrameInit,
   type FrameLike,
+  isFrame,
   isIntegerUpTo,
   sameFrame,
   STANDARD_ID_MASK,

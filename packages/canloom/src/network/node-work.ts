@@ -116,14 +116,14 @@ export class NodeWork {
     }
     if (kind.traffic === undefined) return;
     this.#nodesWithTraffic.add(node);
-    for (const { frames, endless = false, highPriority, live } of await kind.traffic(
+    for (const { frames, endless = false, highPriority, live, fresh } of await kind.traffic(
       options,
       context,
     )) {
       this.#isEndless ||= endless;
       const schedule =
         Symbol.asyncIterator in frames ? await this.#begin(frames) : { first: frames };
-      this.#schedules.push([node, { ...schedule, highPriority, live }]);
+      this.#schedules.push([node, { ...schedule, highPriority, live, fresh }]);
     }
   }
 

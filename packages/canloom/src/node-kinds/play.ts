@@ -35,7 +35,9 @@ type Play = z.output<typeof playOptions>;
 export const play: NodeKind<Play> = {
   options: shorthand('file', playOptions),
   resolvePaths: (given, paths) => resolveSource(given as string | PlayConfig, paths),
-  traffic: (options, context) => [{ frames: timeLog(options, context), live: options.follow }],
+  traffic: (options, context) => [
+    { frames: timeLog(options, context), live: options.follow, fresh: true },
+  ],
 };
 
 /** The log's first frame is due at once, and the others at their distance from it. */

@@ -135,8 +135,7 @@ export function readRxFrame(memory: Memory, offset: number, words: RxWords): Fra
   const extended = (first & (1 << 2)) !== 0;
   const remote = (first & (1 << 3)) !== 0;
   const dlc = field(first, 14, 11);
-  const flagsSuitType = fd ? !remote : (first & 3) === FrameType.Classic;
-  if (!flagsSuitType || field(first, 4, 10) !== 0 || dlc > MAX_DLC) return undefined;
+  if (!isGoodRxDescriptor(words)) return undefined;
   const id = (first >>> 25) | ((words[1] & 0xf) << 7);
   return {
     id: extended ? joinId(id, field(words[1], 4, 18), true) : id,
@@ -148,4 +147,12 @@ export function readRxFrame(memory: Memory, offset: number, words: RxWords): Fra
     dlc,
     data: readBytes(memory.bytes, offset + DATA_OFFSET, dataLength(dlc, remote, fd)),
   };
+}
+
+/** Whether its status is good, and its header that of a legal frame. */
+export function isGoodRxDescriptor(words: RxWords): boolean {
+  const first = words[0] | 0;
+  const flagsSuitType =
+    (first & 3) === FrameType.Fd ? (first & (1 << 3)) === 0 : (first & 3) === FrameType.Classic;
+  return flagsSuitType && field(first, 4, 10) === 0 && field(first, 14, 11) <= MAX_DLC;
 }

@@ -167,3 +167,21 @@ export function sameFrame(a: Frame, b: Frame): boolean {
 export function frameFlags({ extended, remote, fd, brs, esi }: Frame): number {
   return (extended ? 1 : 0) | (remote ? 2 : 0) | (fd ? 4 : 0) | (brs ? 8 : 0) | (esi ? 16 : 0);
 }
+
+/** Whether it is complete and legal as it stands, so that `createFrame` would only copy it. */
+export function isFrame(value: unknown): value is Frame {
+  if (typeof value !== 'object' || value === null) return false;
+  const { id, extended, remote, fd, brs, esi, dlc, data } = value as Record<keyof Frame, unknown>;
+  return (
+    typeof extended === 'boolean' &&
+    typeof remote === 'boolean' &&
+    typeof fd === 'boolean' &&
+    typeof brs === 'boolean' &&
+    typeof esi === 'boolean' &&
+    !(fd ? remote : brs || esi) &&
+    isIntegerUpTo(id, extended ? EXTENDED_ID_MASK : STANDARD_ID_MASK) &&
+    isIntegerUpTo(dlc, MAX_DLC) &&
+    data instanceof Uint8Array &&
+    data.length === dataLength(dlc, remote, fd)
+  );
+}

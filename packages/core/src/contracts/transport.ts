@@ -56,6 +56,8 @@ export interface TransportContext {
  * port from these methods but must not report to it: it sets an alarm, or waits for I/O.
  */
 export interface Link {
+  /** `wake` starts no promise, so the clock need not wait for any after a played frame. */
+  readonly settlesNoPromise?: boolean;
   /** The node joins the bus. If its port is bus-off, it recovers first. */
   start(settings: LinkSettings): void;
   /** The node leaves the bus. The core gives up its transmissions in flight by itself. */

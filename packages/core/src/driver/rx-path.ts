@@ -1,4 +1,11 @@
-import { DESCRIPTOR_BYTES, readRxFrame, readRxWords } from '@canloom/codecs';
+import {
+  DESCRIPTOR_BYTES,
+  type Frame,
+  isGoodRxDescriptor,
+  readRxFrame,
+  readRxWords,
+  type RxWords,
+} from '@canloom/codecs';
 import type { NodeEmitter } from '../events/node-emitter.js';
 import type { Filter } from '../terms/calls.js';
 import { Control, FILTER_PAIR_BYTES, MEMORY_ADDRESS, Register } from '../terms/registers.js';
@@ -20,6 +27,8 @@ export class RxPath {
   subscriptions: Subscription[] = [];
   /** Gets every frame, without a place in the filter table. It outlasts `deinit`. */
   catchAll: RxHandler | undefined;
+  /** False while `catchAll` would do nothing with a frame. */
+  catchAllListens = false;
   readonly #hardware: Hardware;
   readonly #events: NodeEmitter;
   #nextId = 0;
@@ -81,20 +90,34 @@ export class RxPath {
     const { memory, registers } = this.#hardware;
     const offset = address - MEMORY_ADDRESS;
     const words = readRxWords(memory, offset);
-    const frame = readRxFrame(memory, offset, words);
-    registers.write(Register.RX_PTR_BUFS, address);
-    if (frame === undefined) return this.#events.error('bad-rx-descriptor');
-
-    const { hub, nowNs } = this.#events;
-    const received = new ReceivedFrame(frame, nowNs, words);
-    let wanted = this.catchAll !== undefined;
-    for (const subscription of this.subscriptions) {
-      if (!matchesFilter(subscription.filter, frame)) continue;
-      wanted = true;
-      hub.defer(callSubscriber, subscription, received);
+    const events = this.#events;
+    if (!isGoodRxDescriptor(words)) {
+      registers.write(Register.RX_PTR_BUFS, address);
+      return events.error('bad-rx-descriptor');
     }
-    if (this.catchAll !== undefined) hub.defer(callCatchAll, this, received);
-    if (wanted) this.#events.received(frame, words);
+    const isSeen =
+      this.subscriptions.length > 0 || this.catchAllListens || events.needsReceivedFrame;
+    const frame = isSeen ? readRxFrame(memory, offset, words) : undefined;
+    registers.write(Register.RX_PTR_BUFS, address);
+    const isHandled = frame !== undefined && this.#deliver(frame, words);
+    if (isHandled || this.catchAll !== undefined) events.received(frame, words);
+  }
+
+  /** Returns whether a subscription takes it. */
+  #deliver(frame: Frame, words: RxWords): boolean {
+    const { hub, nowNs } = this.#events;
+    let received: ReceivedFrame | undefined;
+    for (const subscription of this.subscriptions) {
+      if (matchesFilter(subscription.filter, frame))
+        hub.defer(
+          callSubscriber,
+          subscription,
+          (received ??= new ReceivedFrame(frame, nowNs, words)),
+        );
+    }
+    if (this.catchAllListens)
+      hub.defer(callCatchAll, this, received ?? new ReceivedFrame(frame, nowNs, words));
+    return received !== undefined;
   }
 }
 

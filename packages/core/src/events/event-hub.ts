@@ -35,6 +35,8 @@ export type Tap = (tape: Tape) => void;
 export class EventHub {
   nextSeq = 0;
   closed = false;
+  /** How often users' code has had a turn. */
+  deliveries = 0;
   /** The second argument of the handler that is running, such as the frame that it was given. */
   subject: unknown;
   /** Set while the network is recorded or verified. Its first row is that of `tapeSeq`. */
@@ -195,6 +197,7 @@ export class EventHub {
 
   #deliver(): void {
     this.#delivering = true;
+    this.deliveries++;
     while (this.#undelivered.size + this.#handlers.size > 0) {
       try {
         if (this.#undelivered.size > 0) this.#broadcast(this.#undelivered.shift()!);

@@ -231,9 +231,15 @@ export class NodeEmitter {
     this.publish(seq, TRANSFER, { seq, time, type: 'transfer', node, call, status, cause, frame });
   }
 
-  received(frame: Frame, words: RxWords): void {
+  get needsReceivedFrame(): boolean {
+    return this.hub.tape !== undefined || this.wants(RECEIVED);
+  }
+
+  /** The frame may be left out unless `needsReceivedFrame`. */
+  received(frame: Frame | undefined, words: RxWords): void {
     const seq = this.reserve();
     this.counts.received++;
+    if (frame === undefined) return;
     if (this.hub.tape) this.#note(seq, Records.received, words[4], words[5], 0, 0, frame);
     if (!this.wants(RECEIVED)) return;
     const { nowNs: time, node } = this;

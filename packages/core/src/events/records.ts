@@ -38,9 +38,10 @@ export interface RecordType {
   /** For each field, its place among the numbers or among the texts. */
   readonly places: readonly number[];
   readonly numbers: readonly Field[];
-  /** A bit for each of the numbers that is not steady, and for each that moves with time. */
+  /** A bit for each of the numbers that is not steady. */
   readonly movingBits: number;
-  readonly withTimeBits: number;
+  /** Its first number moves with time. No other can. */
+  readonly startsWithTime: boolean;
   readonly hasFrame: boolean;
   readonly texts: number;
   readonly build: (head: Head, ...values: unknown[]) => CanEvent;
@@ -58,8 +59,7 @@ function record<const Fields extends readonly Field[]>(
   build?: (head: Head, ...values: ValuesOf<Fields>) => CanEvent,
 ): RecordType {
   const holding = (holds: Field['holds']): Field[] => fields.filter((each) => each.holds === holds);
-  const bitsOf = (has: (each: Field) => boolean): number =>
-    holding('number').reduce((bits, each, place) => bits | (Number(has(each)) << place), 0);
+  const numbers = holding('number');
   const byName: RecordType['build'] = ({ seq, time, node }, ...values) => {
     const event: Record<string, unknown> = { seq, time, type, node };
     fields.forEach(({ name }, place) => {
@@ -73,9 +73,12 @@ function record<const Fields extends readonly Field[]>(
     bit: EVENT_BITS[type],
     fields,
     places: fields.map((each) => holding(each.holds).indexOf(each)),
-    numbers: holding('number'),
-    movingBits: bitsOf(({ pace }) => pace !== 'steady'),
-    withTimeBits: bitsOf(({ pace }) => pace === 'with-time'),
+    numbers,
+    movingBits: numbers.reduce(
+      (bits, { pace }, place) => bits | (Number(pace !== 'steady') << place),
+      0,
+    ),
+    startsWithTime: numbers[0]?.pace === 'with-time',
     hasFrame: holding('frame').length > 0,
     texts: holding('text').length,
     build: (build as RecordType['build'] | undefined) ?? byName,

@@ -1,11 +1,11 @@
 import { type Frame, sameFrame } from '@canloom/codecs';
 import { sameValue } from '../collections/same-value.js';
+import { Cell } from './cells.js';
 import type { CanEvent, EventType } from './events.js';
 import type { Head } from './fields.js';
-import { RECORD_TYPES, type RecordType, recordTypeOf } from './records.js';
+import { RECORD_TYPES, Records, type RecordType, recordTypeOf } from './records.js';
 
-/** The cells of a row. Its four numbers start at `Numbers`, and those that it has no use for are 0. */
-export const Cell = { Seq: 0, Time: 1, Kind: 2, Node: 3, Numbers: 4, Count: 8 } as const;
+const FRAME_KIND = Records.frame.kind;
 
 /** What a record has beside its numbers. */
 export type Payload = Frame | readonly string[] | undefined;
@@ -108,8 +108,9 @@ export class Tape {
 
   /** Whether it is the one event that stands for a frame on a bus. */
   isPrimary(row: number): boolean {
+    const at = row * Cell.Count;
     return (
-      this.type(row) === 'frame' && (this.cells[row * Cell.Count + Cell.Numbers + 1]! & 1) !== 0
+      this.cells[at + Cell.Kind] === FRAME_KIND && (this.cells[at + Cell.Numbers + 1]! & 1) !== 0
     );
   }
 
@@ -139,10 +140,11 @@ export class Tape {
 
   /** Equal rows give equal events. */
   equals(row: number, other: Tape, otherRow: number): boolean {
-    const [ours, theirs] = [this.cells, other.cells];
-    for (let cell = 0; cell < Cell.Count; cell++) {
-      if (ours[row * Cell.Count + cell] !== theirs[otherRow * Cell.Count + cell]) return false;
-    }
+    const { cells } = this;
+    const at = row * Cell.Count;
+    const otherAt = otherRow * Cell.Count;
+    for (let cell = 0; cell < Cell.Count; cell++)
+      if (cells[at + cell] !== other.cells[otherAt + cell]) return false;
     const { hasFrame, texts } = this.record(row);
     if (hasFrame) return sameFrame(this.payloads[row] as Frame, other.payloads[otherRow] as Frame);
     return texts === 0 || sameValue(this.payloads[row], other.payloads[otherRow]);

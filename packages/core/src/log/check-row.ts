@@ -1,8 +1,9 @@
 import { invalidArgument, quote } from '@canloom/codecs';
 import { createFilter } from '../driver/filter.js';
+import { Cell } from '../events/cells.js';
 import type { Field } from '../events/fields.js';
 import { Records, type RecordType } from '../events/records.js';
-import { Cell, type Tape } from '../events/tape.js';
+import type { Tape } from '../events/tape.js';
 import { CALLS } from '../node/calls.js';
 import { checkObject } from './header.js';
 

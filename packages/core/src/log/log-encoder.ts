@@ -6,8 +6,9 @@ import {
   LOG_VERSION,
   MAX_BLOCK_BYTES,
 } from '@canloom/codecs';
+import { Cell } from '../events/cells.js';
 import { type CanEvent, EVENT_BITS } from '../events/events.js';
-import { Cell, Tape } from '../events/tape.js';
+import { Tape } from '../events/tape.js';
 import type { NetworkState } from '../state/state.js';
 import { encodeCheckpoint } from './checkpoint.js';
 import { ColumnPacker } from './columns/column-packer.js';
@@ -67,12 +68,13 @@ export class LogEncoder {
   ): void {
     this.#single.setEvent(0, event, this.#nodeNumbers.get(node) ?? 0);
     this.#single.cells[Cell.Seq] = seq;
-    this.addRow(this.#single, 0);
+    this.addRows(this.#single, 0, 1);
   }
 
-  addRow(tape: Tape, row: number): void {
-    this.#packer.add(tape, row);
-    this.#nextSeq = tape.seq(row) + 1;
+  /** From `first` up to `end`, which is later. */
+  addRows(tape: Tape, first: number, end: number): void {
+    this.#packer.add(tape, first, end);
+    this.#nextSeq = tape.seq(end - 1) + 1;
   }
 
   /** The events added since the last block; no bytes if there are none. */

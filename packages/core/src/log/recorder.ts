@@ -37,9 +37,9 @@ export class Recorder {
   readonly record = (tape: Tape): void => {
     if (this.#failed) return;
     const { encoder } = this;
-    for (let row = 0; row < tape.size; row++) {
-      if (row % ROWS_BETWEEN_LOOKS === 0 && encoder.isFull) this.flush();
-      encoder.addRow(tape, row);
+    for (let row = 0; row < tape.size; row += ROWS_BETWEEN_LOOKS) {
+      if (encoder.isFull) this.flush();
+      encoder.addRows(tape, row, Math.min(row + ROWS_BETWEEN_LOOKS, tape.size));
     }
     const timeNs = (this.#timeNs = tape.time(0));
     if (encoder.isCheckpointDue) {

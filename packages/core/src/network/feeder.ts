@@ -2,7 +2,7 @@ import type { Frame } from '@canloom/codecs';
 import { take } from 'rxjs';
 import type { Alarm } from '../clock/clock.js';
 import type { NetworkClock } from '../clock/network-clock.js';
-import { QUEUED_TX } from '../node/calls.js';
+import { FRESH_TX, QUEUED_TX } from '../node/calls.js';
 import type { Device } from '../node/device.js';
 import type { SendQueue } from '../node/send-queue.js';
 import { Status } from '../terms/status.js';
@@ -27,6 +27,8 @@ export interface Schedule {
   readonly relative?: boolean;
   /** The next batch may be long in coming, so virtual time must not stand still over frames on their way. */
   readonly live?: boolean;
+  /** As in `Traffic`. */
+  readonly fresh?: boolean;
 }
 
 export interface FeedListener {
@@ -44,9 +46,11 @@ export interface FeedListener {
 export class Feeder {
   readonly #alarm: Alarm;
   readonly #highPriority: boolean;
-  #batch: Iterator<TimedFrame>;
+  #batch!: Iterator<TimedFrame>;
   #next: TimedFrame | undefined;
   #stopped = false;
+  /** Nothing that the feeder calls can start a promise, so the clock need not wait for any. */
+  #isQuiet = false;
   #originNs = 0;
   readonly #refusals = new Set<Status>();
 
@@ -58,10 +62,12 @@ export class Feeder {
     private readonly listener: FeedListener,
   ) {
     this.#highPriority = schedule.highPriority ?? false;
-    this.#batch = schedule.first[Symbol.iterator]();
+    this.#begin(schedule.first);
     this.#alarm = clock.createAlarm(() => {
+      const { deliveries } = device.hub;
+      const isQuiet = this.#isQuiet;
       this.#feed();
-      return true;
+      return !(isQuiet && this.#isQuiet) || device.hub.deliveries !== deliveries;
     });
     this.#alarm.set(0);
   }
@@ -85,6 +91,11 @@ export class Feeder {
     this.#alarm.cancel();
   }
 
+  #begin(batch: Iterable<TimedFrame>): void {
+    this.#batch = batch[Symbol.iterator]();
+    this.#isQuiet = Array.isArray(batch) && this.device.core.links?.bus.settlesNoPromise === true;
+  }
+
   #feed(): void {
     while (!this.#stopped) {
       this.#next ??= this.#batch.next().value as TimedFrame | undefined;
@@ -106,9 +117,14 @@ export class Feeder {
   #transmit(): boolean {
     const { frame, isWithdrawn } = this.#next!;
     this.#next = undefined;
+    if (isWithdrawn) this.#isQuiet = false;
     if (isWithdrawn?.()) return true;
-    const status = this.device.call(QUEUED_TX, { frame, highPriority: this.#highPriority });
+    const status = this.device.call(this.schedule.fresh ? FRESH_TX : QUEUED_TX, {
+      frame,
+      highPriority: this.#highPriority,
+    });
     if (status === Status.Ok) return true;
+    this.#isQuiet = false;
     if (!this.#refusals.has(status))
       this.listener.refused(this.queue.refusal(frame, status).message);
     this.#refusals.add(status);
@@ -118,6 +134,7 @@ export class Feeder {
 
   #awaitBatch(): void {
     const { more } = this.schedule;
+    this.#isQuiet = false;
     if (more === undefined) return this.listener.finished();
     const { driver, hub, setup } = this.device;
     if (this.schedule.live && this.clock.kind === 'virtual' && driver.tx.pending.length > 0) {
@@ -130,7 +147,7 @@ export class Feeder {
     this.clock.waitForInput(more.next()).then((result) => {
       if (this.#stopped) return;
       if (result.done === true) return this.listener.finished();
-      this.#batch = result.value[Symbol.iterator]();
+      this.#begin(result.value);
       this.#feed();
     }, this.listener.failed);
   }

@@ -1,4 +1,12 @@
-import { bytesToHex, hex, hexToBytes, invalidArgument, isBytes, quote } from '@canloom/codecs';
+import {
+  bytesToHex,
+  hex,
+  hexToBytes,
+  invalidArgument,
+  isBytes,
+  isFrame,
+  quote,
+} from '@canloom/codecs';
 import { mergeConfig } from '../driver/config.js';
 import type { SampleHandler } from '../driver/driver.js';
 import { createFilter } from '../driver/filter.js';
@@ -257,3 +265,14 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
 
 /** `tx`, as `send` and the feeder call it. */
 export const QUEUED_TX: CallDefinition<'tx'> = { ...CALLS.tx, caller: 'queue' };
+
+/** The same for a frame that nobody else holds. */
+export const FRESH_TX: CallDefinition<'tx'> = { ...QUEUED_TX, check: checkFreshTxRequest };
+
+/** Without the copy. */
+export function checkFreshTxRequest(raw: RawArgs): TxRequest {
+  const { frame, highPriority, at = null } = raw;
+  return at === null && isFrame(frame)
+    ? { frame, highPriority: highPriority === true, at }
+    : checkTxRequest(raw);
+}

@@ -25,7 +25,7 @@ import { BareCore } from './bare-core.js';
 import { CALLS } from './calls.js';
 import type { Device } from './device.js';
 import { liveState } from './live-state.js';
-import { createReceivedStream } from './received-stream.js';
+import { ReceivedStream } from './received-stream.js';
 import type { Refusal } from './refusals.js';
 import type { SendQueue } from './send-queue.js';
 
@@ -89,7 +89,7 @@ export class Controller {
     this.bus = setup.bus;
     this.clock = clock;
     this.core = new BareCore(device);
-    this.received$ = createReceivedStream(device);
+    this.received$ = new ReceivedStream(device);
     this.events$ = hub.observe(setup.name);
     this.registerWrites$ = hub.observe(setup.name, ['register-write']);
     this.interrupts$ = hub.observe(setup.name, ['interrupt']);

@@ -6,8 +6,8 @@ import { EventHub } from '../events/event-hub.js';
 import type { CallEvent, CanEvent, FrameEvent } from '../events/events.js';
 import type { Tape } from '../events/tape.js';
 import type { LogHeader } from '../log/header.js';
-import { CALLS } from '../node/calls.js';
-import { type CallDefinition, Device } from '../node/device.js';
+import { CALLS, checkFreshTxRequest } from '../node/calls.js';
+import { type CallDefinition, Device, type RawArgs } from '../node/device.js';
 import { liveNetworkState } from '../node/live-state.js';
 import type { NetworkState } from '../state/state.js';
 import type { CallName } from '../terms/calls.js';
@@ -26,6 +26,8 @@ export interface Difference {
 }
 
 const ignore = (): void => undefined;
+/** Nothing here changes a frame, so it need not be copied. */
+const REPLAYED_TX = { ...CALLS.tx, check: checkFreshTxRequest };
 
 /**
  * Re-executes a log on fresh controllers. An event that they have not produced must be an input, so
@@ -135,7 +137,7 @@ export class Verifier {
 
 function feed(device: Device, event: CanEvent): void {
   const { port } = device;
-  const entry = inFlight(device, (event as { address?: number | null }).address ?? null);
+
   switch (event.type) {
     case 'call':
       return makeCall(device, event);
@@ -143,17 +145,17 @@ function feed(device: Device, event: CanEvent): void {
       return void port.take();
     case 'frame':
       if (event.address === null) return port.received(busFrameOf(event));
-      return entry && port.sent(entry, busFrameOf(event));
+      return withEntry(device, event, (entry) => port.sent(entry, busFrameOf(event)));
     case 'arbitration-lost':
-      return entry && port.lostArbitration(entry);
+      return withEntry(device, event, (entry) => port.lostArbitration(entry));
     case 'tx-failed':
-      return entry && port.failed(entry, event.cause);
+      return withEntry(device, event, (entry) => port.failed(entry, event.cause));
     case 'dropped':
       return port.dropped(event.count, event.cause);
     case 'bus-status':
       return port.busStatus(event);
     case 'bus-error':
-      return port.busError(event, entry);
+      return port.busError(event, inFlight(device, event.address));
     case 'overload':
       return port.overload();
     case 'recovered':
@@ -166,16 +168,25 @@ function feed(device: Device, event: CanEvent): void {
   }
 }
 
+function withEntry(
+  device: Device,
+  { address }: { address: number | null },
+  report: (entry: TxEntry) => void,
+): void {
+  const entry = inFlight(device, address);
+  if (entry) report(entry);
+}
+
 function fireTimer(device: Device): void {
   device.alarm.cancel();
   device.fireTimer();
 }
 
 function makeCall(device: Device, { name, args, reason }: CallEvent): void {
-  const call = CALLS[name] as CallDefinition<CallName>;
+  const call = (name === 'tx' ? REPLAYED_TX : CALLS[name]) as CallDefinition<CallName>;
   if (args === null) device.refuse(call, reason ?? '');
-  else if (name !== 'tx') device.call(call, { ...args, handler: ignore });
-  else device.call(call, { frame: args.frame, highPriority: args.highPriority, at: args.at });
+  else
+    device.call(call, name === 'tx' ? (args as unknown as RawArgs) : { ...args, handler: ignore });
 }
 
 function inFlight({ core: { transmitter } }: Device, address: number | null): TxEntry | undefined {

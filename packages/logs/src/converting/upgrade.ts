@@ -34,7 +34,7 @@ export class Upgrade {
       if (isBetween && encoder.isCheckpointDue) yield encoder.takeCheckpoint(this.#fold.state);
       else if (encoder.isFull) yield encoder.takeBlock();
       this.#timeNs = tape.time(row);
-      encoder.addRow(tape, row);
+      encoder.addRows(tape, row, row + 1);
       this.#fold.add(tape, row);
     }
   }

@@ -1,11 +1,14 @@
 import { ByteWriter, type Frame } from '@canloom/codecs';
-import { Records, type RecordType } from '../../events/records.js';
-import { Cell, type Tape } from '../../events/tape.js';
+import { Cell } from '../../events/cells.js';
+import { RECORD_TYPES, Records, type RecordType } from '../../events/records.js';
+import type { Payload, Tape } from '../../events/tape.js';
 import { FramePacker } from './frame-packer.js';
 import { againstTime, COLUMNS, createColumns, FrameSource, MOVING } from './layout.js';
 import { Shape } from './shape.js';
 
 const LONGEST_RUN = 32;
+/** A shape holds 32-bit integers. */
+const MOST_STEADY = 2 ** 31 - 1;
 /** The tree serves from block to block, until it has this many shapes. */
 const MOST_SHAPES = 2 ** 15;
 const BLOCK_EVENTS = 2 ** 16;
@@ -36,43 +39,53 @@ export class ColumnPacker {
     return shapes.length + runs.length + times.length + values.length + ids.length + data.length;
   }
 
+  /** The other columns take a few bytes an event at most. */
   get isFull(): boolean {
-    return this.count >= BLOCK_EVENTS || this.bytes >= BLOCK_BYTES;
+    return (
+      this.count >= BLOCK_EVENTS ||
+      this.#columns.values.length + this.#columns.data.length >= BLOCK_BYTES
+    );
   }
 
-  /** Times must not step back. Only the first `seq` is stored. */
-  add(tape: Tape, row: number): void {
-    const timeNs = tape.time(row);
-    const node = tape.node(row);
-    if (this.count++ === 0) {
-      this.#firstSeq = tape.seq(row);
-      this.#firstNs = this.#timeNs = timeNs;
-      this.#beginRun(node, timeNs);
-    } else if (
-      timeNs !== this.#timeNs ||
-      node !== this.#node ||
-      this.#shape.length === LONGEST_RUN
-    ) {
-      this.#endRun();
-      this.#beginRun(node, timeNs);
+  /** Takes the rows from `first` up to `end`. Times must not step back, and only a block's first `seq` is stored. */
+  add(tape: Tape, first: number, end: number): void {
+    const { cells, payloads } = tape;
+    let shape = this.#shape;
+    if (this.count === 0) this.#beginBlock(tape, first);
+    for (let row = first, at = first * Cell.Count; row < end; row++, at += Cell.Count) {
+      const timeNs = cells[at + Cell.Time]!;
+      const node = cells[at + Cell.Node]! | 0;
+      if (timeNs !== this.#timeNs || node !== this.#node || shape.length === LONGEST_RUN) {
+        this.#endRun(shape);
+        this.#columns.times.uint(timeNs - this.#timeNs);
+        this.#timeNs = timeNs;
+        this.#node = node;
+        shape = this.#root;
+      }
+      const kind = cells[at + Cell.Kind]! | 0;
+      const type = RECORD_TYPES[kind]!;
+      const source =
+        type.hasFrame || type.texts > 0 ? this.#packPayload(type, payloads[row]) : FrameSource.None;
+      let a = cells[at + Cell.Numbers]!;
+      let b = cells[at + Cell.Numbers + 1]!;
+      let c = cells[at + Cell.Numbers + 2]!;
+      let d = cells[at + Cell.Numbers + 3]!;
+      if (type.startsWithTime) a = againstTime(a, timeNs);
+      const moving = a + b + c + d > MOST_STEADY ? -1 : type.movingBits;
+      if (moving & 1 && a !== 0) a = this.#move(a);
+      if (moving & 2 && b !== 0) b = this.#move(b);
+      if (moving & 4 && c !== 0) c = this.#move(c);
+      if (moving & 8 && d !== 0) d = this.#move(d);
+      shape = shape.followedBy(kind, source, a | 0, b | 0, c | 0, d | 0);
     }
-    const type = tape.record(row);
-    const { cells } = tape;
-    const at = row * Cell.Count + Cell.Numbers;
-    this.#shape = this.#shape.followedBy(
-      type.kind,
-      this.#packPayload(type, tape, row),
-      this.#pack(cells[at]!, type, 0),
-      this.#pack(cells[at + 1]!, type, 1),
-      this.#pack(cells[at + 2]!, type, 2),
-      this.#pack(cells[at + 3]!, type, 3),
-    );
+    this.#shape = shape;
+    this.count += end - first;
   }
 
   /** Ends the block, which must have events. The result is valid until the next is taken. */
   take(): Uint8Array {
     const out = this.#content;
-    this.#endRun();
+    this.#endRun(this.#shape);
     for (const value of [this.#firstSeq, this.#firstNs, this.count, this.#timeNs]) out.uint(value);
     for (const name of COLUMNS) {
       out.uint(this.#columns[name].length);
@@ -82,18 +95,18 @@ export class ColumnPacker {
     this.#block++;
     this.#frames.forget();
     if (this.#root.treeSize > MOST_SHAPES) this.#root = new Shape();
+    this.#shape = this.#root;
     return out.take();
   }
 
-  #beginRun(node: number, timeNs: number): void {
-    this.#columns.times.uint(timeNs - this.#timeNs);
-    this.#timeNs = timeNs;
-    this.#node = node;
-    this.#shape = this.#root;
+  #beginBlock(tape: Tape, row: number): void {
+    this.#firstSeq = tape.seq(row);
+    this.#firstNs = this.#timeNs = tape.time(row);
+    this.#node = tape.node(row);
+    this.#columns.times.uint(0);
   }
 
-  #endRun(): void {
-    const shape = this.#shape;
+  #endRun(shape: Shape): void {
     const { runs, shapes } = this.#columns;
     if (shape.numberedIn !== this.#block) {
       shape.numberedIn = this.#block;
@@ -104,20 +117,16 @@ export class ColumnPacker {
     runs.uint(shape.number);
   }
 
-  /** Returns what the shape has for it. */
-  #pack(value: number, { movingBits, withTimeBits }: RecordType, place: number): number {
-    const stored = withTimeBits & (1 << place) ? againstTime(value, this.#timeNs) : value;
-    const small = stored & 0x7fff_ffff;
-    if (small === stored && (small === 0 || (movingBits & (1 << place)) === 0)) return small;
-    this.#columns.values.uint(stored);
+  /** Returns what the shape has in its place. */
+  #move(value: number): number {
+    this.#columns.values.uint(value);
     return MOVING;
   }
 
-  #packPayload(type: RecordType, { payloads }: Tape, row: number): number {
-    if (type === Records.tx) return this.#frames.addNew(payloads[row] as Frame);
-    if (type.hasFrame) return this.#frames.add(payloads[row] as Frame);
-    if (type.texts > 0)
-      for (const text of payloads[row] as string[]) this.#columns.values.text(text);
+  #packPayload(type: RecordType, payload: Payload): number {
+    if (type === Records.tx) return this.#frames.addNew(payload as Frame);
+    if (type.hasFrame) return this.#frames.add(payload as Frame);
+    for (const text of payload as string[]) this.#columns.values.text(text);
     return FrameSource.None;
   }
 }

@@ -73,21 +73,27 @@ export class ColumnReader {
   #take(step: Step, tape: Tape, seq: number, timeNs: number, node: number): void {
     const { wanted } = step;
     const payload = step.hasPayload ? this.#readPayload(step) : undefined;
-    const a = this.#read(step.a, step, 0, timeNs);
-    const b = this.#read(step.b, step, 1, timeNs);
-    const c = this.#read(step.c, step, 2, timeNs);
-    const d = this.#read(step.d, step, 3, timeNs);
-    for (let left = step.unknownValues; left > 0; left--) this.#columns.values.uint();
+    const { values } = this.#columns;
+    const a = step.a === MOVING ? values.uint() : step.a;
+    const b = step.b === MOVING ? values.uint() : step.b;
+    const c = step.c === MOVING ? values.uint() : step.c;
+    const d = step.d === MOVING ? values.uint() : step.d;
+    for (let left = step.unknownValues; left > 0; left--) values.uint();
     if (wanted === undefined) return;
     const row = tape.size;
-    tape.set(row, seq, timeNs, wanted.kind, node, a, b, c, d);
+    tape.set(
+      row,
+      seq,
+      timeNs,
+      wanted.kind,
+      node,
+      step.startsWithTime ? againstTime(a, timeNs) : a,
+      b,
+      c,
+      d,
+    );
     if (payload !== undefined) tape.payloads[row] = payload;
     if (step.needsCheck) checkRow(tape, row);
-  }
-
-  #read(steady: number, { withTimeBits }: Step, place: number, timeNs: number): number {
-    const stored = steady === MOVING ? this.#columns.values.uint() : steady;
-    return withTimeBits & (1 << place) ? againstTime(stored, timeNs) : stored;
   }
 
   #readPayload({ frameSource, texts, wanted }: Step): Payload {

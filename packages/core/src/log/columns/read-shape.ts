@@ -30,7 +30,7 @@ export interface Step {
   readonly b: number;
   readonly c: number;
   readonly d: number;
-  readonly withTimeBits: number;
+  readonly startsWithTime: boolean;
   /** Moving numbers after those that this release knows. */
   readonly unknownValues: number;
   /** The shape alone does not show that the record is well-formed. */
@@ -102,7 +102,7 @@ function readStep(
     b,
     c,
     d,
-    withTimeBits: type?.withTimeBits ?? 0,
+    startsWithTime: type?.startsWithTime ?? false,
     unknownValues,
     needsCheck: isWanted === true && (hasMovingCode || needsBuilding(type)),
   };
