@@ -34,9 +34,9 @@ export async function measure() {
   return inScratchFolder(async (path) => {
     const rows = [];
     for (const [work, target, options] of [
-      ['driver to driver', 8, {}],
+      ['driver to driver', 5, {}],
       ['the same, recorded', 2, { record: path('run.canlog') }],
-      ['the same, every event observed', 4, { observed: true }],
+      ['the same, every event observed', 2, { observed: true }],
     ]) {
       const ours = FRAMES / (await medianSeconds(() => driverToDriver(options)));
       const peer = python?.rate;

@@ -5,9 +5,18 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
 /** These export `measure()`, whose rows make one table. */
-const COMPARISONS = ['driver', 'nodes', 'readers', 'convert', 'dbc', 'log-size', 'startup'];
+const COMPARISONS = ['driver', 'nodes', 'readers', 'convert', 'dbc', 'event-log', 'startup'];
 /** These take longer or need more, and print for themselves. */
-const ON_REQUEST = ['memory', 'soak', 'playback', 'punctuality', 'nats', 'viewer', 'monitor'];
+const ON_REQUEST = [
+  'hour',
+  'memory',
+  'soak',
+  'playback',
+  'punctuality',
+  'nats',
+  'viewer',
+  'monitor',
+];
 
 const JITI = fileURLToPath(new URL('../node_modules/jiti/lib/jiti-cli.mjs', import.meta.url));
 
@@ -30,7 +39,11 @@ function compare(names) {
   console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model}\n`);
   printRow('', 'Canloom', 'peer', 'ratio', 'target');
   for (const name of names) {
-    const script = `console.log(JSON.stringify(await (await import(${JSON.stringify(urlOf(name))})).measure()))`;
+    const url = JSON.stringify(urlOf(name));
+    const module = existsSync(urlOf(name))
+      ? `import(${url})`
+      : `(await import('jiti')).createJiti(${url}).import(${url})`;
+    const script = `console.log(JSON.stringify(await (await ${module}).measure()))`;
     const rows = JSON.parse(node(['--input-type=module', '--eval', script], 'pipe'));
     for (const { work, ours, peer, peerName, unit, ratio, target } of rows) {
       const verdict = target ? `${figure(target)} x${ratio < target ? ', missed' : ''}` : '';

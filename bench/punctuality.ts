@@ -1,19 +1,16 @@
 // `npm run bench -- punctuality`: a log is played onto a pty in real time, beside python-can's player.
 // The spread is that of the frames' lateness, from its 1st percentile to its 99th.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { kona } from './kona.js';
+import { PYTHON } from './whole-process.js';
 
 const ROUNDS = 3;
 const TARGET = 1.5;
-/** Debian's python3-can is for Debian's python3, which may not be first on PATH. */
-const PYTHON = existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3';
 
 const inRoot = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
-const log =
-  process.argv[2] ??
-  join(process.env.CANLOOM_DATA ?? inRoot('../shared/data'), 'vehicle/kona-pcan.log');
+const log = process.argv[2] ?? kona('log');
 const dueMs = [...readFileSync(log, 'utf8').matchAll(/^\(([\d.]+)/gm)].map(
   ([, seconds]) => 1000 * Number(seconds),
 );

@@ -88,15 +88,20 @@ try {
   );
 
   const { page } = openings.at(-1);
-  await page.keyboard.press('s');
-  for (const box of (await page.getByRole('checkbox').all()).slice(0, 3)) await box.check();
-  await page.keyboard.press('Escape');
+  const readMs = await timeMs(() =>
+    page.waitForFunction("!/reading/.test(document.querySelector('.timeline').textContent)", null, {
+      timeout: 0,
+    }),
+  );
+  report('its three signals, read whole', [readMs]);
   const { x, y, width } = await page.locator('.scale').boundingBox();
   await page.mouse.move(x + 1, y + 10);
   await page.mouse.down();
   report(
-    'scrub, across the whole log',
-    await busyMs(page, (count) => page.mouse.move(x + (width * count) / MOVES, y + 10)),
+    'jump, anywhere in the log',
+    await busyMs(page, (count) =>
+      page.mouse.move(x + (width * ((count * 77) % MOVES)) / MOVES, y + 10),
+    ),
   );
   await page.mouse.up();
   report('step by key', await busyMs(page, () => page.keyboard.press('ArrowLeft')));

@@ -30,7 +30,12 @@ export {
 } from './frame/frame.js';
 export type { ErrorEntry, FrameEntry, LogEntry } from './frame/log-entry.js';
 export { isMessageId, type MessageId } from './frame/message-id.js';
-export { type Block, BlockScanner, readBlockHeader } from './log/block-scanner.js';
+export {
+  type Block,
+  BlockScanner,
+  readBlockContent,
+  readBlockHeader,
+} from './log/block-scanner.js';
 export {
   BLOCK_HEADER_BYTES,
   BlockKind,

@@ -48,7 +48,7 @@ export {
 } from './events/events.js';
 export { freezeEvent } from './events/freeze.js';
 export { guardReporter, printWarning } from './events/reporting.js';
-export { Tape } from './events/tape.js';
+export { type NodeName, Tape } from './events/tape.js';
 export { explainFrame, type Explanation } from './explain/explain-frame.js';
 export type { Fault, FaultConfig, FaultContext, FaultKind } from './faults/fault.js';
 export type { Criteria } from './faults/selection.js';
@@ -56,7 +56,9 @@ export { type IsoTpChannel, type IsoTpMessage, openIsoTp } from './isotp/channel
 export { type IsoTpResult, reassembleIsoTp } from './isotp/reassemble-iso-tp.js';
 export type { IsoTpOptions } from './isotp/settings.js';
 export { readPlace } from './log/checkpoint.js';
-export type { EventChoice } from './log/columns/read-shape.js';
+export { ColumnPacker } from './log/columns/column-packer.js';
+export { ColumnReader } from './log/columns/column-reader.js';
+export { type EventChoice, EVERY_EVENT } from './log/columns/read-shape.js';
 export { type RecordLayout, RECORDS } from './log/format-1.js';
 export type { BusSetup, LogHeader } from './log/header.js';
 export {
@@ -84,9 +86,10 @@ export { Registry, schemeOf } from './plugins/registry.js';
 export { startApp } from './plugins/start-app.js';
 export { sameEvent } from './replay/same-event.js';
 export { type Difference, Verifier } from './replay/verifier.js';
+export { ControllerFold } from './state/controller-fold.js';
 export { initialState, isUnused, reduceState } from './state/fold.js';
 export { NetworkFold } from './state/network-fold.js';
-export type { ControllerState, NetworkState } from './state/state.js';
+export { type ControllerState, type NetworkState, STATE_REGISTERS } from './state/state.js';
 export type { BusState } from './terms/bus-state.js';
 export type { Filter } from './terms/calls.js';
 export { CAUSE_CODES } from './terms/causes.js';

@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { promisify } from 'node:util';
-import { deflate } from 'node:zlib';
-import { type Content, PARTS } from './content/content.js';
+import type { Part } from './content/content.js';
 
 /** Through `dist`, so that it is also found from the source. */
 const readBuilt = (name: string): Promise<string> =>
@@ -19,13 +17,13 @@ const ICON = encodeURIComponent(
  * The page, in pieces. Nothing of the log is in it but as base64, so no text can become markup, and
  * its policy lets it run its own script and reach nothing.
  */
-export async function* renderHtml(content: Content): AsyncGenerator<string> {
+export async function* renderHtml(parts: AsyncIterable<Part>): AsyncGenerator<string> {
   const [script, style, licences] = await Promise.all([
     readBuilt('page.js'),
     readBuilt('page.css'),
     readBuilt('licences.txt'),
   ]);
-  yield `<!doctype html>
+  let head = `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${allow(script)}; style-src ${allow(style)}; img-src data:; base-uri 'none'; form-action 'none'">
@@ -39,9 +37,10 @@ ${licences}
 <body>
 <p class="splash">Opening the log. This page needs JavaScript.</p>
 `;
-  for (const part of PARTS) {
-    const packed = await promisify(deflate)(content[part]);
-    yield `<script type="text/plain" id="${part}">${packed.toString('base64')}</script>\n`;
+  for await (const [id, { buffer, byteOffset, length }] of parts) {
+    // With the first part, so that a log which is refused at once leaves nothing on stdout.
+    yield `${head}<script type="text/plain" id="${id}">${Buffer.from(buffer, byteOffset, length).toString('base64')}</script>\n`;
+    head = '';
   }
   yield `<script>${script}</script>\n`;
 }

@@ -1,5 +1,6 @@
 import { invalidArgument, printable } from '@canloom/codecs';
 import { isOneFile, writeWhole } from '@canloom/logs';
+import type { Part } from './content/content.js';
 import { renderHtml } from './html.js';
 import { packLog, type PageOptions } from './pack/pack-log.js';
 
@@ -18,10 +19,11 @@ export async function writePage(
   }
   let events = 0;
   // Inside the writing, so that a wrong output path is found before a long log is read.
+  async function* parts(): AsyncGenerator<Part> {
+    ({ events } = yield* packLog(log, options));
+  }
   async function* page(): AsyncGenerator<string> {
-    const { summary, content } = await packLog(log, options);
-    events = summary.events;
-    for await (const piece of renderHtml(content)) {
+    for await (const piece of renderHtml(parts())) {
       options.signal?.throwIfAborted();
       yield piece;
     }

@@ -156,3 +156,15 @@ export function readBlockHeader(bytes: Uint8Array): { kind: number; length: numb
     length: BLOCK_HEADER_BYTES + header.word(BlockField.StoredLength),
   };
 }
+
+/** The content of the block that these bytes are, if it is sound. */
+export function readBlockContent(
+  bytes: Uint8Array,
+  compression: Compression,
+): Uint8Array | undefined {
+  const scanner = new BlockScanner(compression);
+  scanner.jumpTo(PREAMBLE_BYTES);
+  scanner.push(bytes);
+  const block = scanner.next();
+  return block && 'content' in block ? block.content : undefined;
+}

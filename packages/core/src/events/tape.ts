@@ -81,6 +81,21 @@ export class Tape {
     this.setFields(row, event.seq, event.time, type, node, storedFields(type, event));
   }
 
+  /** Appends a row of another tape with the same nodes. */
+  push(from: Tape, row: number): void {
+    const to = this.size++;
+    if (to >= this.payloads.length) this.#grow(to);
+    for (let cell = 0; cell < Cell.Count; cell++)
+      this.cells[to * Cell.Count + cell] = from.cells[row * Cell.Count + cell]!;
+    this.payloads[to] = from.payloads[row];
+  }
+
+  /** Gives a row another place among the events. */
+  restamp(row: number, seq: number, time: number): void {
+    this.cells[row * Cell.Count + Cell.Seq] = seq;
+    this.cells[row * Cell.Count + Cell.Time] = time;
+  }
+
   seq(row: number): number {
     return unboxed(this.cells[row * Cell.Count + Cell.Seq]!);
   }

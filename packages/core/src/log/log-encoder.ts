@@ -6,7 +6,6 @@ import {
   LOG_VERSION,
   MAX_BLOCK_BYTES,
 } from '@canloom/codecs';
-import { Cell } from '../events/cells.js';
 import { type CanEvent, EVENT_BITS } from '../events/events.js';
 import { Tape } from '../events/tape.js';
 import type { NetworkState } from '../state/state.js';
@@ -67,7 +66,7 @@ export class LogEncoder {
     node: string | null = event.node,
   ): void {
     this.#single.setEvent(0, event, this.#nodeNumbers.get(node) ?? 0);
-    this.#single.cells[Cell.Seq] = seq;
+    this.#single.restamp(0, seq, event.time);
     this.addRows(this.#single, 0, 1);
   }
 

@@ -1,12 +1,13 @@
-import type { ClockHost } from '../clock/clock.js';
+import type { ClockHost, ClockKind } from '../clock/clock.js';
 import type { LogSink } from '../contracts/log-store.js';
 import type { Tape } from '../events/tape.js';
 import type { Device } from '../node/device.js';
 import { liveNetworkState } from '../node/live-state.js';
 import type { LogEncoder } from './log-encoder.js';
 
-/** Later blocks may span as long as the log before them, so damage never takes most of a short log. */
-const FIRST_SPAN_NS = 100e6;
+const BLOCK_SPAN_NS = 100e6;
+/** What a kill may lose is wall time, so in virtual time a block may span this share of the log before it. */
+const VIRTUAL_SPAN_SHARE = 1 / 5;
 /** Half of the 100 ms that a killed recorder may lose, because timers fire late. */
 const FLUSH_DELAY_MS = 50;
 /** Of network time, between looks at the wall. */
@@ -16,7 +17,7 @@ const ROWS_BETWEEN_LOOKS = 16;
 
 /** Writes a network's events as they happen, after a header that the sink provides. */
 export class Recorder {
-  #blockEndNs = FIRST_SPAN_NS;
+  #blockEndNs = BLOCK_SPAN_NS;
   #timeNs = 0;
   /** When the oldest event that is not yet written came, by the wall. */
   #waitingSinceNs = 0;
@@ -28,6 +29,7 @@ export class Recorder {
   constructor(
     private readonly encoder: LogEncoder,
     private readonly sink: LogSink,
+    private readonly clock: ClockKind,
     private readonly host: ClockHost,
     private readonly devices: readonly Device[],
     private readonly onFailure: (error: unknown) => void,
@@ -75,7 +77,9 @@ export class Recorder {
   }
 
   #write(bytes: Uint8Array): void {
-    this.#blockEndNs = this.#timeNs + Math.max(this.#timeNs, FIRST_SPAN_NS);
+    this.#blockEndNs =
+      this.#timeNs +
+      Math.max(this.clock === 'virtual' ? VIRTUAL_SPAN_SHARE * this.#timeNs : 0, BLOCK_SPAN_NS);
     this.#cancelFlush?.();
     this.#cancelFlush = undefined;
     try {

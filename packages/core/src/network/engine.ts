@@ -110,7 +110,7 @@ export class Engine {
   /** Once it has its nodes, and before their first event. */
   record(encoder: LogEncoder, sink: LogSink): void {
     const devices = [...this.nodes.values()].map(({ device }) => device);
-    this.#recorder = new Recorder(encoder, sink, this.#host, devices, this.fail);
+    this.#recorder = new Recorder(encoder, sink, this.clock.kind, this.#host, devices, this.fail);
     this.hub.startTape(
       devices.map(({ setup }) => setup),
       this.#recorder.record,

@@ -1,16 +1,78 @@
 import type { DbcMessage } from '@canloom/codecs';
-import type { ControllerState } from '@canloom/core';
-
-/** What a page holds of its log. Each part is deflated into an element with its name as the id. */
-export const PARTS = ['summary', 'index', 'bodies'] as const;
-export type Content = Readonly<Record<(typeof PARTS)[number], Uint8Array>>;
+import type { ControllerState, EventType, NodeName, Tape } from '@canloom/core';
+import type { Snapshot } from './node-fold.js';
+import type { Queued } from './queued-frames.js';
 
 /**
- * `index` has for each event: its type, these flags, its node from 1, its steps in `seq` and time,
- * its frame's id key from 1, the length of its body, and for a primary frame its time on the bus.
- * A body is the event's record as in a .canlog, and then its frame if the record lacks that.
+ * What a page holds of its log, each part in an element with this as its id.
+ *
+ * - `summary`: a `Summary`, as text.
+ * - `tallies`: for each block, the number of groups, and for each group its node from 1, its type and
+ *   the number of its ids; and for each of those the `idKey` from 1, and how many events have it.
+ * - `notable`: for each such event its step in index, its type, its node and `idKey` from 1, its
+ *   `seq`, its time, with a byte before it that is 1 if it is negative, and its record of format 1 with the length before it.
+ * - `events-N`: a block of a .canlog, which the page unpacks when it is looked at.
+ * - `context-N`: its `BlockContext`, as text.
+ *
+ * All but the blocks, which are packed already, are deflated.
  */
-export const IndexFlag = { Primary: 1, StepsBack: 2 } as const;
+export type PartId = 'summary' | 'tallies' | 'notable' | `${'events' | 'context'}-${number}`;
+export type Part = readonly [id: PartId, stored: Uint8Array];
+export type Content = (id: PartId) => Uint8Array;
+
+/** Among the tallies, the type of the one event that stands for a frame on a bus. */
+export const PRIMARY = 31;
+
+export const FAULT_TYPES: readonly EventType[] = ['fault', 'link'];
+export const ERROR_TYPES: readonly EventType[] = [
+  'bus-error',
+  'overload',
+  'error',
+  'tx-failed',
+  'dropped',
+];
+/** The timeline needs all of these at once, so they are in the page a second time. */
+export const NOTABLE_TYPES: readonly EventType[] = [
+  ...FAULT_TYPES,
+  ...ERROR_TYPES,
+  'counters',
+  'bus-state',
+  'bus-status',
+];
+
+export interface BlockSummary {
+  /** Of its first event, in the page and in the log. */
+  readonly index: number;
+  readonly seq: number;
+  readonly fromNs: number;
+}
+
+/** What the events of a block do not tell. */
+export interface BlockContext {
+  /** By their places, the nodes with events in it, as they were before it. */
+  readonly nodes: Map<number, NodeStart>;
+  /** The rows whose `seq` is not the next, with theirs. */
+  readonly jumps: Map<number, number>;
+}
+
+export interface NodeStart {
+  readonly snapshot: Snapshot;
+  readonly queued: Queued;
+}
+
+/** How long a bus's frames have taken, from the start of the page. */
+export interface BusyTime {
+  readonly frames: number;
+  readonly totalNs: number;
+  /** Up to each multiple of `stepNs`, from the `firstStep`th on. */
+  readonly stepNs: number;
+  readonly firstStep: number;
+  readonly atSteps: readonly number[];
+  /** The blocks with its frames, the time taken before each, and the end of the last frame in each. */
+  readonly blocks: readonly number[];
+  readonly beforeBlocks: readonly number[];
+  readonly lastEndsNs: readonly number[];
+}
 
 export type Health = Pick<ControllerState, 'tec' | 'rec' | 'busState'>;
 export const HEALTHY: Health = { tec: 0, rec: 0, busState: 'error-active' };
@@ -30,8 +92,8 @@ export interface NodeSummary {
   readonly isUnused?: boolean;
   /** Before the page's first event. */
   readonly start: Health;
-  /** Each is a `Snapshot` as text, from before the event at its index. The first is at 0. */
-  readonly checkpoints: (readonly [index: number, snapshot: string])[];
+  /** The same in full, for a controller. */
+  readonly snapshot?: Snapshot;
 }
 
 /** A fault that lasts, or a link that is down. It may reach beyond the page at either end. */
@@ -60,14 +122,27 @@ export interface LogSummary {
   readonly toNs: number;
   readonly buses: readonly BusSummary[];
   readonly nodes: readonly NodeSummary[];
+  /** As the blocks number them, which is also with those that have no events. */
+  readonly numberedNodes: readonly NodeName[];
   readonly outages: readonly Outage[];
 }
 
 export interface Summary extends LogSummary {
   readonly name: string;
   readonly events: number;
+  readonly lastSeq: number;
+  readonly blocks: readonly BlockSummary[];
+  /** By the name of the bus. */
+  readonly busyTimes: ReadonlyMap<string, BusyTime>;
   /** Of the DBC file's messages, those that the page has frames of. Null without a DBC file. */
   readonly messages: readonly DbcMessage[] | null;
   readonly plotted: readonly SignalChoice[];
+  /** The event at which the first of those moves most. */
+  readonly liveliest: number | null;
   readonly warnings: readonly string[];
+}
+
+/** Among the tallies. */
+export function typeOf(tape: Tape, row: number): number {
+  return tape.isPrimary(row) ? PRIMARY : 31 - Math.clz32(tape.record(row).bit);
 }

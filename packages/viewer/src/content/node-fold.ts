@@ -1,9 +1,10 @@
 import {
   type CanEvent,
+  ControllerFold,
   type ControllerState,
   initialState,
-  type NetworkState,
-  reduceState,
+  STATE_REGISTERS,
+  type Tape,
 } from '@canloom/core';
 
 export type RegisterName = keyof ControllerState['registers'];
@@ -22,32 +23,47 @@ export interface Snapshot {
 }
 
 /** The library's fold for one node, which also remembers when each register changed. */
-export class NodeFold implements Snapshot {
-  readonly changes: Snapshot['changes'];
-  #network: NetworkState;
+export class NodeFold {
+  readonly #fold: ControllerFold;
+  /** By a register's place: `seq`, or -1 if it has never changed; time; and the value before. */
+  readonly #changes = new Float64Array(3 * STATE_REGISTERS.length).fill(-1);
+  #seq = 0;
+  #time = 0;
 
   constructor(
-    private readonly name: string,
-    start?: Snapshot,
+    { state, changes }: Snapshot = { state: initialState(['node']).nodes.node!, changes: {} },
   ) {
-    const powerOn = initialState([name]);
-    this.#network = start ? { ...powerOn, nodes: { [name]: start.state } } : powerOn;
-    this.changes = { ...start?.changes };
+    this.#fold = new ControllerFold(state);
+    STATE_REGISTERS.forEach((name, place) => {
+      const change = changes[name];
+      if (change) this.#changes.set([change.seq, change.time, change.before], 3 * place);
+    });
+    this.#fold.core.onChange = (place, before) => {
+      this.#changes[3 * place] = this.#seq;
+      this.#changes[3 * place + 1] = this.#time;
+      this.#changes[3 * place + 2] = before;
+    };
   }
 
-  get state(): ControllerState {
-    return this.#network.nodes[this.name]!;
+  get snapshot(): Snapshot {
+    const changes: Snapshot['changes'] = {};
+    STATE_REGISTERS.forEach((name, place) => {
+      const [seq, time, before] = this.#changes.subarray(3 * place) as unknown as [
+        number,
+        number,
+        number,
+      ];
+      if (seq >= 0) changes[name] = { seq, time, before };
+    });
+    return { state: this.#fold.state, changes };
   }
 
-  add(event: CanEvent): void {
-    const before = this.state.registers;
-    this.#network = reduceState(this.#network, event);
-    const after = this.state.registers;
-    if (after === before) return;
-    let name: RegisterName;
-    for (name in after) {
-      if (after[name] === before[name]) continue;
-      this.changes[name] = { seq: event.seq, time: event.time, before: before[name] };
-    }
+  /** Returns the row's event. */
+  add(tape: Tape, row: number): CanEvent {
+    const event = tape.event(row);
+    this.#seq = tape.seq(row);
+    this.#time = tape.time(row);
+    this.#fold.add(event);
+    return event;
   }
 }

@@ -1,127 +1,128 @@
-import { busTimeAt, type CanEvent, isUnused, type LogHeader } from '@canloom/core';
+import { BlockKind, type Frame } from '@canloom/codecs';
+import { busTimeAt, EVENT_BITS, isUnused, type LogHeader, type Tape } from '@canloom/core';
 import { EventLogReader } from '@canloom/logs';
-import type { LogSummary, NodeSummary } from '../content/content.js';
+import type { LogSummary, NodeStart, NodeSummary, Part } from '../content/content.js';
 import { strikeOf } from '../content/event-frame.js';
-import { toText } from '../content/json.js';
-import { NodeFold } from '../content/node-fold.js';
+import { NodeFold, type Snapshot } from '../content/node-fold.js';
+import { QueuedFrames } from '../content/queued-frames.js';
 import { Outages } from './outages.js';
-import type { Packer, Stretch } from './packer.js';
-import { QueuedFrames } from './queued-frames.js';
+import type { Origin, Packer, Stretch, Track } from './packer.js';
 import type { Source } from './source.js';
 
-/** The page folds at most this many events to show a controller, which takes a few milliseconds. */
-const CHECKPOINT_EVENTS = 1024;
+const OUTAGE_BITS = EVENT_BITS.fault | EVENT_BITS.link;
 
-/** Folds a .canlog from its first event, so that a later stretch starts in the right state. */
-export async function packEventLog(
+/** Folds a .canlog from its first event, so that each register's last change is known at any time. */
+export async function* packEventLog(
   { log, salvage, signal, onProgress, onWarning: warn }: Source,
-  stretch: Stretch,
+  { fromNs, toNs }: Stretch,
   packer: Packer,
-): Promise<LogSummary> {
+): AsyncGenerator<Part, LogSummary> {
   const { name } = log;
   const skip = (error: Error): void =>
     warn(`${name}: ${error.message}; skipped it, so the state after it may be wrong`);
   const reader = new EventLogReader(name, { warn, onDamage: salvage ? skip : undefined });
-  const chunks = log.chunks({ signal, onProgress, salvage, onWarning: warn });
   let network: NetworkTrack | undefined;
-  for await (const events of reader.read(chunks)) {
-    network ??= new NetworkTrack(reader.header, stretch, packer);
-    for (const event of events) {
-      if (event.time > stretch.toNs) return network.finish(stretch.toNs);
-      network.add(event);
-    }
+  for await (const part of reader.parts(
+    log.chunks({ signal, onProgress, salvage, onWarning: warn }),
+  )) {
+    network ??= new NetworkTrack(reader.header, fromNs);
+    if (part.holds !== 'events') continue;
+    const tape = reader.unpack(part);
+    let [first, end] = [0, tape.size];
+    while (end > 0 && tape.time(end - 1) > toNs) end--;
+    for (; first < end && tape.time(first) < fromNs; first++) network.follow(tape, first);
+    const isWhole =
+      part.block.kind === BlockKind.Columns &&
+      end - first === tape.size &&
+      reader.skippedEvents === 0;
+    yield* packer.add(network, tape, first, end, isWhole ? part.block.bytes : undefined);
+    if (end < tape.size) return network.finish(toNs);
   }
-  return network!.finish(Math.min(stretch.toNs, reader.ending!.durationNs));
+  return network!.finish(Math.min(toNs, reader.ending!.durationNs));
 }
 
-class NetworkTrack {
-  /** From their first event on, so that a node without any takes no room. */
-  readonly #nodes = new Map<string, NodeTrack>();
+class NetworkTrack implements Origin {
+  /** By their numbers on the tape, from their first event on, so that a node without any takes no room. */
+  readonly #byNumber: (NodeTrack | undefined)[];
+  readonly #nodes: NodeTrack[] = [];
   readonly #outages: Outages;
 
   constructor(
     private readonly header: LogHeader,
-    private readonly stretch: Stretch,
-    private readonly packer: Packer,
+    private readonly fromNs: number,
   ) {
-    this.#outages = new Outages(stretch.fromNs);
+    this.#byNumber = new Array<undefined>(header.nodes.length + 1).fill(undefined);
+    this.#outages = new Outages(fromNs);
   }
 
-  add(event: CanEvent): void {
-    const node = event.node === null ? undefined : this.#trackOf(event.node);
-    const frame = node?.frames.follow(event) ?? strikeOf(event)?.frame;
+  trackOf(tape: Tape, row: number): NodeTrack | undefined {
+    const number = tape.node(row);
+    const known = this.#byNumber[number];
+    if (known !== undefined || number === 0) return known;
+    const track = new NodeTrack(this.header, number, this.#nodes.length);
+    this.#nodes.push(track);
+    return (this.#byNumber[number] = track);
+  }
+
+  follow(tape: Tape, row: number): Frame | undefined {
+    const node = this.trackOf(tape, row);
+    const event = node ? node.fold.add(tape, row) : tape.event(row);
+    if ((tape.record(row).bit & OUTAGE_BITS) === 0) return node!.frames.follow(event);
     this.#outages.follow(event);
-    if (event.time >= this.stretch.fromNs) {
-      node?.beforePacking();
-      const isPrimary = event.type === 'frame' && event.primary;
-      const busTimeNs = isPrimary ? node?.busTimeNs(event.frame) : undefined;
-      this.packer.add(event, { node: node?.place ?? -1, frame, busTimeNs });
-    }
-    node?.fold.add(event);
+    return strikeOf(event)?.frame;
   }
 
   finish(toNs: number): LogSummary {
-    const { clock, startTimeMs, buses } = this.header;
+    const { clock, startTimeMs, buses, nodes } = this.header;
     return {
       hasControllers: true,
       startTimeMs: clock === 'real' ? startTimeMs : null,
-      fromNs: Math.max(this.stretch.fromNs, 0),
+      fromNs: Math.max(this.fromNs, 0),
       toNs,
       buses: buses.map((bus) => ({ ...bus, bitrateAssumed: false })),
-      nodes: [...this.#nodes.values()].map(({ summary, fold }) => ({
-        ...summary,
-        isUnused: isUnused(fold.state),
-      })),
+      nodes: this.#nodes.map(({ summary }) => summary),
+      numberedNodes: nodes.map(({ name, bus }) => ({ name, bus })),
       outages: this.#outages.all,
     };
   }
-
-  #trackOf(name: string): NodeTrack {
-    const nodes = this.#nodes;
-    if (!nodes.has(name))
-      nodes.set(name, new NodeTrack(this.header, name, nodes.size, this.packer));
-    return nodes.get(name)!;
-  }
 }
 
-class NodeTrack {
-  readonly fold: NodeFold;
+class NodeTrack implements Track {
+  readonly fold = new NodeFold();
   readonly frames = new QueuedFrames();
-  readonly busTimeNs: ReturnType<typeof busTimeAt>;
-  readonly #setup: LogHeader['nodes'][number];
-  #summary: NodeSummary | undefined;
-  #packed = 0;
+  readonly bus: string;
+  readonly busTimeNs: Track['busTimeNs'];
+  readonly #name: string;
+  /** Before its first event in the page. */
+  #first: Snapshot | undefined;
 
   constructor(
     { nodes, buses }: LogHeader,
-    name: string,
+    number: number,
     readonly place: number,
-    private readonly packer: Packer,
   ) {
-    this.#setup = nodes.find((node) => node.name === name)!;
-    const bus = buses.find((each) => each.name === this.#setup.bus)!;
-    this.fold = new NodeFold(name);
-    this.busTimeNs = busTimeAt(bus.bitrate, bus.dataBitrate);
+    ({ name: this.#name, bus: this.bus } = nodes[number - 1]!);
+    const { bitrate, dataBitrate } = buses.find(({ name }) => name === this.bus)!;
+    this.busTimeNs = busTimeAt(bitrate, dataBitrate);
   }
 
-  /** Starts from the state at the first use. */
+  /** After its last event. */
   get summary(): NodeSummary {
-    if (this.#summary) return this.#summary;
-    const { name, bus } = this.#setup;
-    const { tec, rec, busState } = this.fold.state;
-    const start = { tec, rec, busState };
-    return (this.#summary = { name, bus, start, checkpoints: [[0, this.#snapshot()]] });
+    const last = this.fold.snapshot;
+    const snapshot = this.#first ?? last;
+    const { tec, rec, busState } = snapshot.state;
+    return {
+      name: this.#name,
+      bus: this.bus,
+      start: { tec, rec, busState },
+      snapshot,
+      isUnused: isUnused(last.state),
+    };
   }
 
-  beforePacking(): void {
-    const { checkpoints } = this.summary;
-    if (++this.#packed % CHECKPOINT_EVENTS !== 0) return;
-    checkpoints.push([this.packer.count, this.#snapshot()]);
-  }
-
-  #snapshot(): string {
-    const text = toText({ state: this.fold.state, changes: this.fold.changes });
-    this.packer.charge(text.length);
-    return text;
+  start(): NodeStart {
+    const { snapshot } = this.fold;
+    this.#first ??= snapshot;
+    return { snapshot, queued: this.frames.state };
   }
 }

@@ -2,15 +2,14 @@ import { basename } from 'node:path';
 import { type Duration, formatDuration, invalidArgument, parseDuration } from '@canloom/codecs';
 import { loadDbc } from 'canloom';
 import { findLog } from 'canloom/internal';
-import type { Content, Summary } from '../content/content.js';
-import { toText } from '../content/json.js';
+import type { Part, Summary } from '../content/content.js';
 import { packEventLog } from './event-log.js';
 import { type Limits, Packer, type Stretch } from './packer.js';
 import { SeenMessages } from './seen-messages.js';
 import type { Source, SourceOptions } from './source.js';
 import { packTrafficLog } from './traffic-log.js';
 
-const LIMITS: Limits = { events: 5_000_000, bytes: 200e6 };
+const LIMITS: Limits = { notable: 5_000_000, bytes: 300e6 };
 const MOST_WARNINGS_KEPT = 20;
 
 export interface PageOptions extends SourceOptions {
@@ -25,17 +24,12 @@ export interface PageOptions extends SourceOptions {
   readonly onWarning: (message: string) => void;
 }
 
-export interface Packed {
-  readonly summary: Summary;
-  readonly content: Content;
-}
-
-/** Reads a log of any format into what its page holds. Memory is bounded by the limits. */
-export async function packLog(
+/** Reads a log of any format into the parts of its page, and returns its summary. */
+export async function* packLog(
   path: string,
   options: PageOptions,
   limits = LIMITS,
-): Promise<Packed> {
+): AsyncGenerator<Part, Summary> {
   const { dbc, encoding, signals = [], from, to, ...reading } = options;
   const { onWarning: warn, signal } = reading;
   const stored = await findLog(path, options);
@@ -55,26 +49,30 @@ export async function packLog(
       warnings.push(message.replace(name, () => basename(name)));
   };
   const source = { ...reading, log: stored, onWarning };
-  const packer = new Packer(name, limits, (bus, frame) => seen?.add(bus, frame));
+  const packer = new Packer(name, limits, seen?.add);
   const hasEvents = await stored.isEventLog();
   if (hasEvents) refuseTrafficOptions(source);
-  const log = await (hasEvents ? packEventLog : packTrafficLog)(source, stretch, packer);
+  const log = yield* (hasEvents ? packEventLog : packTrafficLog)(source, stretch, packer);
 
   if (log.fromNs > log.toNs) {
     throw invalidArgument(`${name} ends at ${formatDuration(log.toNs)}, before --from`);
   }
+  yield* packer.flush();
   if (packer.count === 0) onWarning(`${name} has nothing to show in this time`);
   else if (seen?.messages.length === 0) onWarning('no frame has an id that the DBC file knows');
   const summary: Summary = {
     ...log,
     name: basename(name),
     events: packer.count,
+    lastSeq: packer.lastSeq,
+    blocks: packer.blocks,
+    busyTimes: packer.busyTimes,
     messages: seen?.messages ?? null,
-    plotted: seen?.choices(warn) ?? [],
+    ...(seen?.choose(warn) ?? { plotted: [], liveliest: null }),
     warnings,
   };
-  const [index, bodies] = [packer.index.take(), packer.bodies.take()];
-  return { summary, content: { summary: Buffer.from(toText(summary)), index, bodies } };
+  yield* packer.finish(summary);
+  return summary;
 }
 
 function toStretch(from: Duration | undefined, to: Duration | undefined): Stretch {

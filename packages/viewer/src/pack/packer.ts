@@ -1,11 +1,34 @@
-import { ByteWriter, type Frame, formatDuration, invalidArgument } from '@canloom/codecs';
-import { type CanEvent, EVENT_TYPES, idKey, type RecordLayout, RECORDS } from '@canloom/core';
-import { IndexFlag } from '../content/content.js';
-import { ownFrame } from '../content/event-frame.js';
+import { deflateRawSync } from 'node:zlib';
+import {
+  BlockKind,
+  type CanloomError,
+  encodeBlock,
+  formatDuration,
+  type Frame,
+  invalidArgument,
+} from '@canloom/codecs';
+import { EVENT_BITS, idKey, type Tape } from '@canloom/core';
+import { zlibCompression } from '@canloom/logs';
+import {
+  type BlockContext,
+  type BlockSummary,
+  type NodeStart,
+  NOTABLE_TYPES,
+  type Part,
+  PRIMARY,
+  type Summary,
+  typeOf,
+} from '../content/content.js';
+import { toText } from '../content/json.js';
+import { BlockBuilder } from './block-builder.js';
+import { BusyMeter } from './busy-meter.js';
+import { NotableWriter } from './notable-writer.js';
+import { Tallies } from './tallies.js';
 
 export interface Limits {
-  readonly events: number;
-  /** Before compression. */
+  /** Errors, faults and changes of the error counters. */
+  readonly notable: number;
+  /** As they are stored. */
   readonly bytes: number;
 }
 
@@ -15,69 +38,137 @@ export interface Stretch {
   readonly toNs: number;
 }
 
-export interface Context {
-  /** The node's place in the summary, or -1. */
-  readonly node: number;
-  /** The frame that the event is about, which it need not carry itself. */
-  readonly frame?: Frame;
-  /** Set for the one event that stands for a frame on a bus. */
-  readonly busTimeNs?: number;
+/** A smaller block of the log is packed again, together with its neighbours. */
+const FEWEST_CARRIED = 2 ** 14;
+const NOTABLE_BITS = NOTABLE_TYPES.reduce((bits, type) => bits | EVENT_BITS[type], 0);
+
+/** What the packer needs to know of a node, or of a channel. */
+export interface Track {
+  /** In the summary. */
+  readonly place: number;
+  readonly bus: string;
+  readonly busTimeNs: (frame: Frame) => number;
+  /** Before its next event. A channel has none. */
+  start?(): NodeStart;
 }
 
-/** Lays events out so that the page can find and decode any one of them alone. */
+/** Where the packer's rows come from. */
+export interface Origin {
+  /** Undefined for an event of no node. */
+  trackOf(tape: Tape, row: number): Track | undefined;
+  /** Takes the row in. Returns the frame that it is about, which it need not carry itself. */
+  follow(tape: Tape, row: number): Frame | undefined;
+}
+
+/** Lays rows out in blocks that the page can unpack alone, and sums up what it needs of them all. */
 export class Packer {
   count = 0;
-  readonly index = new ByteWriter();
-  readonly bodies = new ByteWriter();
-  #otherBytes = 0;
-  #seq = 0;
-  #timeNs = 0;
+  lastSeq = 0;
+  readonly blocks: BlockSummary[] = [];
+  readonly busyTimes = new Map<string, BusyMeter>();
+  readonly #builder = new BlockBuilder();
+  readonly #tallies = new Tallies();
+  readonly #notable = new NotableWriter();
+  #starts: BlockContext['nodes'] = new Map();
+  /** Of the latest row of this block. Most rows follow one of the same node. */
+  #track: Track | undefined;
+  #bytes = 0;
 
   /** `onFrame` is told of each frame on a bus. */
   constructor(
     private readonly name: string,
-    private readonly limits: Limits,
-    private readonly onFrame: (bus: string, frame: Frame) => void,
+    readonly limits: Limits,
+    private readonly onFrame?: (bus: string, frame: Frame, index: number) => void,
   ) {}
 
-  /** Counts what the summary will hold towards the limit. */
-  charge(bytes: number): void {
-    this.#otherBytes += bytes;
+  /** Gives the parts that these rows complete. `block` has just these rows, if the log has such a one. Throws past the limits. */
+  add(origin: Origin, tape: Tape, first: number, end: number, block?: Uint8Array): Part[] {
+    const builder = this.#builder;
+    const isCarried = block !== undefined && end - first >= FEWEST_CARRIED;
+    const parts = isCarried ? this.flush() : [];
+    for (let row = first; row < end; row++) {
+      if (isCarried ? row === first : builder.isEmpty) this.#beginBlock(tape, row);
+      this.#follow(origin, tape, row);
+      if (isCarried) continue;
+      builder.add(tape, row);
+      if (builder.isFull) parts.push(...this.flush());
+    }
+    if (end > first) this.lastSeq = tape.seq(end - 1);
+    return isCarried ? [...parts, ...this.#endBlock(block, new Map())] : parts;
   }
 
-  /** Throws past the limits. */
-  add(event: CanEvent, { node, frame, busTimeNs }: Context): void {
-    this.#checkRoom(event.time);
-    const { index, bodies } = this;
-    const start = bodies.length;
-    (RECORDS[event.type] as RecordLayout).write(bodies, event);
-    if (frame && !ownFrame(event)) bodies.frame(frame);
+  flush(): Part[] {
+    if (this.#builder.isEmpty) return [];
+    const { content, jumps } = this.#builder.take();
+    return this.#endBlock(encodeBlock(BlockKind.Columns, content, zlibCompression), jumps);
+  }
 
-    const stepNs = event.time - this.#timeNs;
-    const primary = busTimeNs === undefined ? 0 : IndexFlag.Primary;
-    index.byte(EVENT_TYPES.indexOf(event.type));
-    index.byte(primary | (stepNs < 0 ? IndexFlag.StepsBack : 0));
-    index.uint(node + 1);
-    index.uint(event.seq - this.#seq);
-    index.uint(Math.abs(stepNs));
-    index.uint(frame ? idKey(frame) + 1 : 0);
-    index.uint(bodies.length - start);
-    if (busTimeNs !== undefined) index.uint(Math.round(busTimeNs));
-    if (primary && event.type === 'frame') this.onFrame(event.bus, event.frame);
-    this.#seq = event.seq;
-    this.#timeNs = event.time;
+  /** After the last `flush`. */
+  finish(summary: Summary): Part[] {
+    return [
+      ['tallies', deflateRawSync(this.#tallies.out.take())],
+      ['notable', deflateRawSync(this.#notable.out.take())],
+      ['summary', deflateRawSync(toText(summary))],
+    ];
+  }
+
+  #beginBlock(tape: Tape, row: number): void {
+    const fromNs = tape.time(row);
+    if (this.#bytes + this.#tallies.out.length + this.#notable.out.length >= this.limits.bytes)
+      this.#refuse(`${this.limits.bytes / 1e6} MB of packed events`, fromNs);
+    this.blocks.push({ index: this.count, seq: tape.seq(row), fromNs });
+  }
+
+  #endBlock(block: Uint8Array, jumps: BlockContext['jumps']): Part[] {
+    const place = this.blocks.length - 1;
+    const context = zlibCompression.deflate(
+      Buffer.from(toText({ nodes: this.#starts, jumps } satisfies BlockContext)),
+    );
+    this.#tallies.endBlock();
+    this.#starts = new Map();
+    this.#track = undefined;
+    this.#bytes += block.length + context.length;
+    return [
+      [`events-${place}`, block],
+      [`context-${place}`, context],
+    ];
+  }
+
+  #follow(origin: Origin, tape: Tape, row: number): void {
+    const track = origin.trackOf(tape, row);
+    if (track !== this.#track && track?.start && !this.#starts.has(track.place))
+      this.#starts.set(track.place, track.start());
+    this.#track = track;
+    const frame = origin.follow(tape, row);
+    const node = track ? track.place : -1;
+    const id = frame ? idKey(frame) : -1;
+    const type = typeOf(tape, row);
+    this.#tallies.add(node, type, id);
+    if (type === PRIMARY) this.#addFrame(track!, frame!, tape.time(row));
+    if ((1 << type) & NOTABLE_BITS) {
+      if (this.#notable.count === this.limits.notable)
+        this.#refuse(
+          `${this.limits.notable.toLocaleString('en-US')} errors, faults and changes of counters`,
+          tape.time(row),
+        );
+      this.#notable.add(this.count, tape.event(row), node, id);
+    }
     this.count++;
   }
 
-  #checkRoom(timeNs: number): void {
-    const { events, bytes } = this.limits;
-    if (this.count < events && this.bodies.length + this.#otherBytes < bytes) return;
-    const limit =
-      this.count < events
-        ? `${bytes / 1e6} MB of data`
-        : `${events.toLocaleString('en-US')} events`;
-    throw invalidArgument(
-      `${this.name} is too large for a page, which holds ${limit} and is full at ${formatDuration(timeNs)}: choose a part with --from and --to`,
-    );
+  #addFrame({ bus, busTimeNs }: Track, frame: Frame, endNs: number): void {
+    const meter = this.busyTimes.get(bus) ?? this.busyTimes.set(bus, new BusyMeter()).get(bus)!;
+    meter.add(this.blocks.length - 1, endNs, Math.round(busTimeNs(frame)));
+    this.onFrame?.(bus, frame, this.count);
   }
+
+  #refuse(limit: string, timeNs: number): never {
+    throw pageIsFull(this.name, limit, timeNs);
+  }
+}
+
+export function pageIsFull(name: string, limit: string, timeNs: number): CanloomError {
+  return invalidArgument(
+    `${name} is too large for a page, which holds ${limit} and is full at ${formatDuration(timeNs)}: choose a part with --from and --to`,
+  );
 }

@@ -1,26 +1,35 @@
 import { type ErrorEntry, invalidArgument, type LogEntry, readErrorFrame } from '@canloom/codecs';
-import { busStateOf, busTimeAt, type CanEvent, DEFAULT_CONFIG, MAX_NODES } from '@canloom/core';
-import { readLog } from 'canloom';
-import { type Health, HEALTHY, type LogSummary } from '../content/content.js';
+import {
+  busStateOf,
+  busTimeAt,
+  type CanEvent,
+  DEFAULT_CONFIG,
+  MAX_NODES,
+  type NodeName,
+} from '@canloom/core';
+import { readEntries } from '@canloom/logs';
+import { type Health, HEALTHY, type LogSummary, type Part } from '../content/content.js';
 import { LogClock } from './log-clock.js';
-import type { Packer, Stretch } from './packer.js';
+import type { Origin, Packer, Stretch, Track } from './packer.js';
 import type { Source } from './source.js';
+import { TimeSorter } from './time-sorter.js';
 
-interface Channel {
-  readonly place: number;
-  start: Health;
+interface Channel extends Track {
+  health: Health;
 }
 
 /** Makes events of a log's frames and error frames. Time counts from its first entry. */
-export async function packTrafficLog(
+export async function* packTrafficLog(
   { log, bitrate, dataBitrate = DEFAULT_CONFIG.fdBitrate, ...options }: Source,
   stretch: Stretch,
   packer: Packer,
-): Promise<LogSummary> {
+): AsyncGenerator<Part, LogSummary> {
   const { name } = log;
   const rates = { bitrate: bitrate ?? DEFAULT_CONFIG.classicBitrate, dataBitrate };
   const busTimeNs = busTimeAt(rates.bitrate, dataBitrate);
   const channels = new Map<string, Channel>();
+  const numberedNodes: NodeName[] = [];
+  const sorter = new TimeSorter(name, numberedNodes, packer.limits);
   const clock = new LogClock(() =>
     options.onWarning(
       `${name}: its time jumps by months or more, and the page leaves such jumps out`,
@@ -28,24 +37,31 @@ export async function packTrafficLog(
   );
   let [seq, earliestNs, latestNs] = [0, 0, 0];
 
-  for await (const entry of readLog(log.path, options)) {
-    const time = clock.timeOf(entry);
-    const channel = channels.get(entry.channel) ?? { place: channels.size, start: HEALTHY };
-    if (channels.set(entry.channel, channel).size > MAX_NODES) {
+  const channelOf = (bus: string): Channel => {
+    if (channels.size === MAX_NODES)
       throw invalidArgument(`${name} has over ${MAX_NODES} channels: choose one with --channel`);
-    }
-    earliestNs = Math.min(earliestNs, time);
-    latestNs = Math.max(latestNs, time);
-    const frame = entry.kind === 'frame' ? entry.frame : undefined;
-    for (const event of toEvents(entry, seq++, time)) {
-      if (time >= stretch.fromNs && time <= stretch.toNs) {
-        packer.add(event, { node: channel.place, frame, busTimeNs: frame && busTimeNs(frame) });
-      } else if (time < stretch.fromNs && event.type === 'bus-status') {
-        channel.start = { tec: event.tec, rec: event.rec, busState: event.state };
+    numberedNodes.push({ name: bus, bus });
+    return channels.set(bus, { place: channels.size, bus, busTimeNs, health: HEALTHY }).get(bus)!;
+  };
+  for await (const entries of readEntries(log, options)) {
+    for (const entry of entries) {
+      const time = clock.timeOf(entry);
+      const channel = channels.get(entry.channel) ?? channelOf(entry.channel);
+      earliestNs = Math.min(earliestNs, time);
+      latestNs = Math.max(latestNs, time);
+      for (const event of toEvents(entry, seq++, time)) {
+        if (time >= stretch.fromNs && time <= stretch.toNs) sorter.add(event, channel.place + 1);
+        else if (time < stretch.fromNs && event.type === 'bus-status')
+          channel.health = { tec: event.tec, rec: event.rec, busState: event.state };
       }
     }
   }
-
+  const tracks = [...channels.values()];
+  const origin: Origin = {
+    trackOf: (tape, row) => tracks[tape.node(row) - 1],
+    follow: (tape, row) => tape.frame(row),
+  };
+  for (const [tape, end] of sorter.sorted()) yield* packer.add(origin, tape, 0, end);
   return {
     hasControllers: false,
     startTimeMs: clock.startTimeMs,
@@ -56,7 +72,8 @@ export async function packTrafficLog(
       ...rates,
       bitrateAssumed: bitrate === undefined,
     })),
-    nodes: [...channels].map(([bus, { start }]) => ({ name: bus, bus, start, checkpoints: [] })),
+    nodes: tracks.map(({ bus, health }) => ({ name: bus, bus, start: health })),
+    numberedNodes,
     outages: [],
   };
 }

@@ -13,18 +13,18 @@ import { signalPicker } from './chrome/signal-picker.js';
 import { h } from './dom.js';
 import { inspector } from './inspector/inspector.js';
 import { EventList } from './list/event-list.js';
-import { loadContent } from './log/load.js';
+import { takeContent } from './log/load.js';
 import { Recording } from './log/recording.js';
 import { Session } from './session.js';
 import { count } from './text.js';
 import { Timeline } from './timeline/timeline.js';
 import { wirePanel } from './wire/wire-panel.js';
 
-async function open(): Promise<void> {
+function open(): void {
   const prefersDark = matchMedia('(prefers-color-scheme: dark)');
   const preferred = (): 'dark' | 'light' => (prefersDark.matches ? 'dark' : 'light');
   document.documentElement.dataset.theme = preferred();
-  const session = new Session(new Recording(await loadContent()), preferred());
+  const session = new Session(new Recording(takeContent()), preferred());
   const { name, warnings } = session.recording.summary;
   prefersDark.addEventListener('change', () => session.update({ theme: preferred() }));
   // The first watcher, since the plots read their colours from the document.
@@ -56,7 +56,9 @@ function notice([first, ...others]: readonly string[]): HTMLElement {
   return h('details', 'notice', title, ...others.map((warning) => h('p', {}, warning)));
 }
 
-open().catch((error: unknown) => {
+try {
+  open();
+} catch (error) {
   document.body.replaceChildren(h('p', 'splash', `The log cannot be shown: ${messageOf(error)}`));
   reportError(error);
-});
+}

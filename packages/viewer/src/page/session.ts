@@ -1,11 +1,15 @@
-import { applyFilter } from './log/filter.js';
 import { findIncidents, type Incident } from './log/incidents.js';
 import { Overview } from './log/overview.js';
 import type { Recording } from './log/recording.js';
-import { clamp, lastUpTo } from './log/search.js';
+import { filteredRows, listedRows, type Rows } from './log/rows.js';
+import { clamp } from './log/search.js';
 import { type Signal, Signals } from './log/signals.js';
 
 const NARROWEST_NS = 10_000;
+/** Signals are read in turns, between which the page answers. The first is enough for a short log. */
+const FIRST_TURN_MS = 150;
+const TURN_MS = 25;
+const REDRAW_MS = 400;
 
 export interface Range {
   readonly fromNs: number;
@@ -21,8 +25,10 @@ export interface View {
   /** Of the time axis. */
   readonly range: Range;
   /** The events in the list. */
-  readonly rows: Uint32Array;
+  readonly rows: Rows;
   readonly plotted: readonly Signal[];
+  /** Counts up while their values are being read. */
+  readonly readings: number;
   readonly theme: 'light' | 'dark';
 }
 
@@ -32,20 +38,24 @@ export class Session {
   readonly signals: Signals;
   readonly incidents: readonly Incident[];
   readonly whole: Range;
+  /** The events that stand for frames on a bus. */
+  readonly frames: Rows;
   view: View;
+  #nextTurn: ReturnType<typeof setTimeout> | undefined;
   #painted: Partial<View> = {};
   #isDue = false;
   readonly #watchers: [keys: readonly (keyof View)[], paint: (view: View) => void][] = [];
 
-  /** Starts at the gravest incident, or else at the first frame. */
+  /** Starts at the gravest incident, or else where a plotted signal moves, or at the first frame. */
   constructor(
     readonly recording: Recording,
     theme: View['theme'],
   ) {
-    const { fromNs, toNs, plotted } = recording.summary;
+    const { fromNs, toNs, plotted, liveliest } = recording.summary;
     this.overview = new Overview(recording);
     this.signals = new Signals(recording, this.overview);
     this.incidents = findIncidents(recording, this.overview);
+    this.frames = filteredRows(recording, { primary: true });
     this.whole = { fromNs, toNs: Math.max(toNs, fromNs + NARROWEST_NS) };
     this.view = {
       timeNs: fromNs,
@@ -53,12 +63,13 @@ export class Session {
       node: 0,
       range: this.whole,
       theme,
-      rows: applyFilter(recording.columns, {}),
+      rows: filteredRows(recording, {}),
+      readings: 0,
       plotted: [...new Set(plotted.flatMap((choice) => this.signals.find(choice) ?? []))],
     };
     const gravest = this.incidents.toSorted((a, b) => b.gravity - a.gravity)[0];
-    const firstFrame = recording.columns.busTimeNs.findIndex((ns) => ns > 0);
-    this.choose(gravest?.index ?? Math.max(firstFrame, 0));
+    this.choose(gravest?.index ?? liveliest ?? this.frames.at(0) ?? 0);
+    this.#readSignals(FIRST_TURN_MS);
   }
 
   /** `paint` runs at most once an animation frame, when one of these has changed. */
@@ -83,10 +94,9 @@ export class Session {
 
   /** Goes to just after an event, and to its node. Does nothing if there is no such event. */
   choose(index: number | undefined): void {
-    const { time, node } = this.recording.columns;
-    const timeNs = time[index ?? -1];
-    if (index === undefined || timeNs === undefined) return;
-    this.update({ timeNs, index, node: node[index]! < 0 ? this.view.node : node[index] });
+    if (index === undefined || !this.recording.has(index)) return;
+    const [timeNs, node] = [this.recording.event(index).time, this.recording.node(index)];
+    this.update({ timeNs, index, node: node < 0 ? this.view.node : node });
     this.#reveal(timeNs);
   }
 
@@ -99,18 +109,14 @@ export class Session {
   }
 
   /** Moves along a list of events, by default the rows. */
-  step(by: number, along: ArrayLike<number> = this.view.rows): void {
-    const place =
-      lastUpTo(along, by > 0 ? this.view.index : this.view.index - 1) + (by > 0 ? 0 : 1);
-    const target = along[clamp(place + by, 0, along.length - 1)];
+  step(by: number, along: Rows = this.view.rows): void {
+    const place = along.rowOf(by > 0 ? this.view.index : this.view.index - 1) + (by > 0 ? 0 : 1);
+    const target = along.at(clamp(place + by, 0, along.length - 1));
     if (target !== undefined && (target - this.view.index) * by > 0) this.choose(target);
   }
 
   stepIncident(by: number): void {
-    this.step(
-      by,
-      this.incidents.map(({ index }) => index),
-    );
+    this.step(by, listedRows(this.incidents.map(({ index }) => index)));
   }
 
   /** Shows that much time from there on, as far as the log allows. */
@@ -133,6 +139,16 @@ export class Session {
     const { plotted } = this.view;
     const others = plotted.filter((other) => other !== signal);
     this.update({ plotted: others.length < plotted.length ? others : [...plotted, signal] });
+    this.#readSignals(FIRST_TURN_MS);
+  }
+
+  #readSignals(forMs: number, drawnMs = -Infinity): void {
+    clearTimeout(this.#nextTurn);
+    const isDone = this.signals.readOn(this.view.plotted, forMs);
+    const isDue = isDone || performance.now() - drawnMs > REDRAW_MS;
+    const sinceMs = isDue ? performance.now() : drawnMs;
+    if (isDue) this.update({ readings: this.view.readings + 1 });
+    if (!isDone) this.#nextTurn = setTimeout(() => this.#readSignals(TURN_MS, sinceMs));
   }
 
   #reveal(timeNs: number): void {

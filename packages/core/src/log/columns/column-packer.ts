@@ -82,11 +82,21 @@ export class ColumnPacker {
     this.count += end - first;
   }
 
-  /** Ends the block, which must have events. The result is valid until the next is taken. */
+  /**
+   * Ends the block, which must have events. The result is valid until the next is taken. Times before
+   * 0, which no network has, are moved up so that the block starts there.
+   */
   take(): Uint8Array {
+    const shiftNs = Math.max(-this.#firstNs, 0);
     const out = this.#content;
     this.#endRun(this.#shape);
-    for (const value of [this.#firstSeq, this.#firstNs, this.count, this.#timeNs]) out.uint(value);
+    for (const value of [
+      this.#firstSeq,
+      this.#firstNs + shiftNs,
+      this.count,
+      this.#timeNs + shiftNs,
+    ])
+      out.uint(value);
     for (const name of COLUMNS) {
       out.uint(this.#columns[name].length);
       out.bytes(this.#columns[name].take());

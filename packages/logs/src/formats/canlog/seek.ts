@@ -2,11 +2,11 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import {
   BLOCK_HEADER_BYTES,
   BlockKind,
-  BlockScanner,
   encodePreamble,
   LOG_VERSION,
   Memory,
   PREAMBLE_BYTES,
+  readBlockContent,
   readBlockHeader,
 } from '@canloom/codecs';
 import { type IndexEntry, LENGTH_BYTES, readIndex, readPlace, sameValue } from '@canloom/core';
@@ -111,12 +111,9 @@ class SeekableLog {
   ): Content | undefined {
     const header = this.#headerAt(offset);
     if (header?.kind !== kind) return undefined;
-    const scanner = new BlockScanner(zlibCompression);
-    scanner.jumpTo(offset);
-    scanner.push(this.#read(offset, header.length));
-    const block = scanner.next();
+    const content = readBlockContent(this.#read(offset, header.length), zlibCompression);
     try {
-      return block && 'content' in block ? read(block.content) : undefined;
+      return content && read(content);
     } catch {
       return undefined;
     }

@@ -81,7 +81,7 @@ function incidentMenu(session: Session): HTMLElement {
   const menu = h('select', { 'aria-label': 'Incidents' });
   menu.append(new Option(count(incidents.length, 'incident'), ''));
   for (const { index, title } of incidents.slice(0, MOST_INCIDENTS_LISTED)) {
-    const text = `${printable(title)}, ${seconds(recording.columns.time[index]!, 3)} s`;
+    const text = `${printable(title)}, ${seconds(recording.event(index).time, 3)} s`;
     menu.append(new Option(text, String(index)));
   }
   if (incidents.length > MOST_INCIDENTS_LISTED)

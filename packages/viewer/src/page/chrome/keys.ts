@@ -35,7 +35,7 @@ export function bindKeys(session: Session, controls: Controls): HTMLDialogElemen
         ['Shift →', 'Shift ↓'],
       ],
       'Previous or next frame',
-      (by) => stepFrame(session, by),
+      (by) => session.step(by, session.frames),
     ],
     [
       [['PageUp'], ['PageDown']],
@@ -104,13 +104,6 @@ function nameOf({ key, shiftKey }: KeyboardEvent): string {
     ArrowDown: '↓',
   };
   return key in arrows ? `${shiftKey ? 'Shift ' : ''}${arrows[key]!}` : key;
-}
-
-function stepFrame(session: Session, by: number): void {
-  const { busTimeNs } = session.recording.columns;
-  let index = session.view.index + by;
-  while (busTimeNs[index] === 0) index += by;
-  session.choose(index);
 }
 
 function stepNode(session: Session, by: number): void {

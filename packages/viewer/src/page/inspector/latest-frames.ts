@@ -1,6 +1,6 @@
 import { hex, printable } from '@canloom/codecs';
 import { h, refill } from '../dom.js';
-import { lastUpTo } from '../log/search.js';
+import type { Traffic } from '../log/traffic.js';
 import type { Session, View } from '../session.js';
 import { dataText, idText, number, span } from '../text.js';
 
@@ -19,12 +19,12 @@ export function latestFramesPane(session: Session): [HTMLElement, (view: View) =
     }
   });
 
-  overview.traffic.forEach(({ byId }, bus) => {
-    const ids = [...byId].sort(([a], [b]) => a - b);
+  overview.traffic.forEach((traffic, bus) => {
+    const ids = [...traffic.byId.keys()].sort((a, b) => a - b);
     const listed = ids.slice(0, Math.max(MOST_ROWS - painters.size, 0));
     pane.append(h('h4', {}, printable(recording.summary.buses[bus]!.name)));
-    for (const [id, frames] of listed) {
-      const [row, paint] = idRow(session, id, frames);
+    for (const id of listed) {
+      const [row, paint] = idRow(session, traffic, id);
       painters.set(row, paint);
       observer.observe(row);
       pane.append(row);
@@ -37,27 +37,26 @@ export function latestFramesPane(session: Session): [HTMLElement, (view: View) =
 
 function idRow(
   session: Session,
+  traffic: Traffic,
   id: number,
-  frames: number[],
 ): [HTMLElement, (view: View) => void] {
-  const { recording, overview } = session;
+  const { overview } = session;
   const [data, age] = [h('span', 'data'), h('span', 'age')];
   const name = overview.messages.get(id)?.name;
   const title = h('span', { class: 'id', title: name }, idText(id), name && h('small', {}, name));
   const row = h('div', 'latest-frame', title, data, age);
-  const placeAt = (index: number): number => lastUpTo(frames, index);
   row.addEventListener('click', () =>
-    session.choose(frames[Math.max(placeAt(session.view.index), 0)]),
+    session.choose((traffic.lastFrame(session.view.index, id) ?? traffic.firstFrame(id)).index),
   );
   const fill = refill(data);
   const paint = ({ index, timeNs }: View): void => {
-    const place = placeAt(index);
-    age.textContent = place < 0 ? '' : span(timeNs - recording.columns.time[frames[place]!]!);
-    fill(place, () => {
-      const frame = recording.frame(frames[place] ?? -1);
+    const latest = traffic.lastFrame(index, id);
+    age.textContent = latest ? span(timeNs - latest.timeNs) : '';
+    fill(latest?.index ?? -1, () => {
+      const frame = latest?.frame;
       if (frame === undefined || frame.remote)
         return [h('span', 'muted', frame ? dataText(frame) : 'not yet')];
-      const before = recording.frame(frames[place - 1] ?? -1)?.data ?? frame.data;
+      const before = traffic.lastFrame(latest!.index - 1, id)?.frame.data ?? frame.data;
       return Array.from(frame.data, (byte, at) =>
         h('span', byte === before[at] ? {} : 'changed', hex(byte, 2)),
       );

@@ -2,7 +2,6 @@ import { hex } from '@canloom/codecs';
 import { Register } from '@canloom/core';
 import type { Change, RegisterName, Snapshot } from '../../content/node-fold.js';
 import { button, h, refill } from '../dom.js';
-import { lastUpTo } from '../log/search.js';
 import type { Session } from '../session.js';
 import { seconds, word } from '../text.js';
 import { fieldsOf } from './register-fields.js';
@@ -63,9 +62,13 @@ export class Registers {
 
   #linkTo({ seq, time }: Change): HTMLElement {
     const { session } = this;
-    const index = lastUpTo(session.recording.columns.seq, seq);
-    const title = index < 0 ? 'Last changed before this page starts' : 'Go to its last change';
-    const attributes = { class: 'link', title, disabled: index < 0 ? '' : undefined };
-    return button(attributes, () => session.choose(index), `${seconds(time, 6)} s`);
+    const isEarlier = seq < (session.recording.summary.blocks[0]?.seq ?? Infinity);
+    const title = isEarlier ? 'Last changed before this page starts' : 'Go to its last change';
+    const attributes = { class: 'link', title, disabled: isEarlier ? '' : undefined };
+    return button(
+      attributes,
+      () => session.choose(session.recording.indexOf(seq)),
+      `${seconds(time, 6)} s`,
+    );
   }
 }

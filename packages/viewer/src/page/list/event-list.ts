@@ -1,6 +1,5 @@
 import type { DbcMessage } from '@canloom/codecs';
 import { h } from '../dom.js';
-import { lastUpTo } from '../log/search.js';
 import type { Session } from '../session.js';
 import { seconds } from '../text.js';
 import { eventRow } from './event-row.js';
@@ -14,11 +13,11 @@ export class EventList {
   #shown = new Map<number, HTMLElement>();
 
   constructor(private readonly session: Session) {
-    const { summary, columns } = session.recording;
+    const { summary } = session.recording;
     const list = this.#rows.element;
     this.element = h('section', 'panel events', filterBar(session), list);
     const widths = {
-      seq: String(columns.seq.at(-1) ?? 0).length,
+      seq: String(summary.lastSeq).length,
       time: seconds(summary.toNs).length + Number(summary.fromNs < 0),
       node: Math.min(Math.max(...summary.nodes.map(({ name }) => name.length), 4), 16),
       type: summary.hasControllers ? 15 : 11,
@@ -47,15 +46,16 @@ export class EventList {
 
   #follow(): void {
     const { rows, index } = this.session.view;
-    this.#rows.reveal(Math.max(lastUpTo(rows, index), 0));
+    this.#rows.reveal(Math.max(rows.rowOf(index), 0));
   }
 
   #render(first: number, end: number): HTMLElement[] {
     const { rows, index: chosen } = this.session.view;
     if (rows.length === 0) return [h('p', 'empty', 'No events to list.')];
-    const passed = rows[lastUpTo(rows, chosen)];
+    const passed = rows.at(rows.rowOf(chosen));
     const shown = new Map<number, HTMLElement>();
-    for (const index of rows.subarray(first, end)) {
+    for (let place = first; place < end; place++) {
+      const index = rows.at(place)!;
       const row = this.#shown.get(index) ?? eventRow(this.session, index);
       row.setAttribute('aria-selected', String(index === chosen));
       row.classList.toggle('before-cursor', index === passed && index !== chosen);

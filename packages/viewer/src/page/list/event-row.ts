@@ -1,8 +1,8 @@
 import { type Frame, printable } from '@canloom/codecs';
 import { type CanEvent, describeEvent, idKey } from '@canloom/core';
 import { isClientVisit } from '../../content/client-link.js';
+import { ERROR_TYPES, FAULT_TYPES } from '../../content/content.js';
 import { h } from '../dom.js';
-import { ERROR_TYPES, FAULT_TYPES } from '../log/overview.js';
 import type { Session } from '../session.js';
 import { dataText, idText, seconds, signalText } from '../text.js';
 

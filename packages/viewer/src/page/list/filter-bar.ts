@@ -1,8 +1,9 @@
 import { printable } from '@canloom/codecs';
 import { EVENT_TYPES, type EventType } from '@canloom/core';
+import { ERROR_TYPES, FAULT_TYPES } from '../../content/content.js';
 import { h } from '../dom.js';
-import { applyFilter, parseIds } from '../log/filter.js';
-import { ERROR_TYPES, FAULT_TYPES } from '../log/overview.js';
+import { parseIds } from '../log/filter.js';
+import { filteredRows } from '../log/rows.js';
 import type { Session } from '../session.js';
 import { count, number } from '../text.js';
 
@@ -21,7 +22,7 @@ export function filterBar(session: Session): HTMLElement {
   const type = h('select', { 'aria-label': 'Type' }, new Option('All types', ''));
   type.append(new Option('Faults, errors, states', TROUBLE.join()));
   EVENT_TYPES.forEach((name, place) => {
-    const total = overview.counts[place]!;
+    const total = recording.counts[place]!;
     if (total > 0) type.append(new Option(`${name} (${number(total)})`, name));
   });
   const placeholder = `Ids: 120, 7E0-7EF${messages ? ', a name' : ''}`;
@@ -35,7 +36,7 @@ export function filterBar(session: Session): HTMLElement {
       status.textContent = `"${ids.unknown}" is no hex id, range or message name`;
       return;
     }
-    const rows = applyFilter(recording.columns, {
+    const rows = filteredRows(recording, {
       node: node.value === '' ? undefined : Number(node.value),
       types: type.value === '' ? undefined : (type.value.split(',') as EventType[]),
       id: ids,

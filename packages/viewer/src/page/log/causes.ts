@@ -37,7 +37,7 @@ export function findClimb(
   node: number,
   change: StateChange,
 ): Climb {
-  const { summary, columns } = recording;
+  const { summary } = recording;
   const { counter, from, to, start } = findRise(overview.health[node]!, change);
   const role = counter === 'tec' ? 'sender' : 'receiver';
   const [errors, ids, faults] = [
@@ -47,24 +47,28 @@ export function findClimb(
   ];
   let [added, firstNs] = [0, change.timeNs];
   for (const index of between(overview.errors, start.index, change.index)) {
-    const event = columns.node[index] === node ? recording.event(index) : undefined;
+    const event = recording.node(index) === node ? recording.event(index) : undefined;
     if (event?.type !== 'bus-error') continue;
     // A logger's error frames seldom tell the role.
     if (event.role !== role && summary.hasControllers) continue;
     added += event.step;
     firstNs = Math.min(firstNs, event.time);
     errors.add(event.kind, index);
-    if (columns.id[index]! >= 0) ids.add(columns.id[index]!, index);
+    if (recording.id(index) >= 0) ids.add(recording.id(index), index);
   }
 
   firstNs = Math.min(firstNs, start.riseNs);
   const { bus } = summary.nodes[node]!;
-  const sinceNs = Math.max(firstNs - STRIKE_LEAD_NS, columns.time[start.index] ?? -Infinity);
-  for (const index of between(overview.faults, recording.indexAt(sinceNs), change.index)) {
+  const sinceNs = Math.max(
+    firstNs - STRIKE_LEAD_NS,
+    start.index < 0 ? -Infinity : recording.event(start.index).time,
+  );
+  const since = overview.faults.index[lastUpTo(overview.faults.time, sinceNs)] ?? -1;
+  for (const index of between(overview.faults, since, change.index)) {
     const event = recording.event(index);
     if (event.type !== 'fault' || event.phase !== 'hit' || event.bus !== bus) continue;
     // Another's frame that is hit cannot raise this node's TEC.
-    if (counter === 'rec' || columns.node[index] === node) faults.add(event.kind, index);
+    if (counter === 'rec' || recording.node(index) === node) faults.add(event.kind, index);
   }
   return {
     counter,

@@ -1,26 +1,24 @@
 import { type DbcMessage, EXTENDED_ID_MASK } from '@canloom/codecs';
 import { EVENT_TYPES, type EventType } from '@canloom/core';
-import type { Columns } from './columns.js';
+import { PRIMARY } from '../../content/content.js';
+import type { Test } from './tallies.js';
 
 export interface Filter {
   readonly node?: number;
   readonly types?: readonly EventType[];
   /** Takes an `idKey`. */
   readonly id?: (key: number) => boolean;
+  /** Only the one event that stands for each frame on a bus. */
+  readonly primary?: boolean;
 }
 
-/** The indexes of the events that pass, in order. */
-export function applyFilter(columns: Columns, { node, types, id }: Filter): Uint32Array {
-  const isWanted = EVENT_TYPES.map((type) => types?.includes(type) ?? true);
-  const rows = new Uint32Array(columns.type.length);
-  let count = 0;
-  for (let index = 0; index < rows.length; index++) {
-    if (!isWanted[columns.type[index]!]) continue;
-    if (node !== undefined && columns.node[index] !== node) continue;
-    if (id && !(columns.id[index]! >= 0 && id(columns.id[index]!))) continue;
-    rows[count++] = index;
-  }
-  return rows.subarray(0, count);
+export function testOf({ node, types, id, primary = false }: Filter): Test {
+  const isWanted = EVENT_TYPES.map((type) => !primary && (types?.includes(type) ?? true));
+  isWanted[PRIMARY] = types?.includes('frame') ?? true;
+  return (itsNode, type, itsId) =>
+    isWanted[type]! &&
+    (node ?? itsNode) === itsNode &&
+    (id === undefined || (itsId >= 0 && id(itsId)));
 }
 
 /**

@@ -1,18 +1,10 @@
 import type { DbcMessage } from '@canloom/codecs';
-import { EVENT_TYPES, type EventType, idKey } from '@canloom/core';
+import { idKey } from '@canloom/core';
 import { isClientVisit } from '../../content/client-link.js';
+import { ERROR_TYPES, FAULT_TYPES, PRIMARY } from '../../content/content.js';
 import { HealthTrack } from './health.js';
 import type { Recording } from './recording.js';
 import { Traffic } from './traffic.js';
-
-export const FAULT_TYPES: readonly EventType[] = ['fault', 'link'];
-export const ERROR_TYPES: readonly EventType[] = [
-  'bus-error',
-  'overload',
-  'error',
-  'tx-failed',
-  'dropped',
-];
 
 /** Some of the events, in order. */
 export interface Marks {
@@ -20,7 +12,7 @@ export interface Marks {
   readonly time: number[];
 }
 
-/** What one pass over the columns tells. It decodes only links, and what changes a node's health. */
+/** What the tallies and the notable events tell. It unpacks no block. */
 export class Overview {
   /** By `idKey`. */
   readonly messages: ReadonlyMap<number, DbcMessage>;
@@ -28,61 +20,38 @@ export class Overview {
   readonly health: readonly HealthTrack[];
   readonly faults: Marks = { index: [], time: [] };
   readonly errors: Marks = { index: [], time: [] };
-  /** In the order of `EVENT_TYPES`. */
-  readonly counts = EVENT_TYPES.map(() => 0);
 
   constructor(private readonly recording: Recording) {
-    const { summary, columns } = recording;
+    const { summary, tallies, notable } = recording;
     this.messages = new Map(summary.messages?.map((message) => [idKey(message), message]));
-    this.traffic = summary.buses.map(() => new Traffic(this.messages));
+    this.traffic = summary.buses.map((_, bus) => new Traffic(recording, bus, this.messages));
     this.health = summary.nodes.map(({ start }) => new HealthTrack(start));
-    const handlers = EVENT_TYPES.map((type) => this.#handlerOf(type));
-    for (let index = 0; index < summary.events; index++) {
-      const type = columns.type[index]!;
-      this.counts[type]!++;
-      handlers[type]?.(index);
-    }
+    tallies.forEach((block, node, type, id) => {
+      if (type === PRIMARY) this.traffic[recording.busOf(node)]!.noteId(id, block);
+    });
+    notable.type.forEach((type, place) => {
+      if (type === 'link' && isClientVisit(notable.event(place))) return;
+      if (FAULT_TYPES.includes(type)) this.#mark(this.faults, place);
+      else if (ERROR_TYPES.includes(type)) this.#mark(this.errors, place);
+      // A controller follows each report of a status with events of its own.
+      else if (summary.hasControllers !== (type === 'bus-status')) this.#addHealth(place);
+    });
   }
 
-  #handlerOf(type: EventType): ((index: number) => void) | undefined {
-    if (type === 'frame') return (index) => this.#addFrame(index);
-    if (type === 'link') return (index) => this.#addLink(index);
-    if (FAULT_TYPES.includes(type)) return (index) => this.#mark(this.faults, index);
-    if (ERROR_TYPES.includes(type)) return (index) => this.#mark(this.errors, index);
-    // A controller follows each report of a status with events of its own.
-    const ofHealth = this.recording.summary.hasControllers
-      ? type === 'counters' || type === 'bus-state'
-      : type === 'bus-status';
-    return ofHealth ? (index) => this.#addHealth(index) : undefined;
+  #mark(marks: Marks, place: number): void {
+    const { index, time, id, node } = this.recording.notable;
+    marks.index.push(index[place]!);
+    marks.time.push(time[place]!);
+    if (id[place]! >= 0)
+      this.traffic[this.recording.busOf(node[place]!)]!.mishaps.push(index[place]!);
   }
 
-  #addFrame(index: number): void {
-    const { id, time, busTimeNs } = this.recording.columns;
-    if (busTimeNs[index] === 0) return;
-    this.#trafficOf(index).add(index, id[index]!, time[index]!, busTimeNs[index]!);
-  }
-
-  #addLink(index: number): void {
-    if (!isClientVisit(this.recording.event(index))) this.#mark(this.faults, index);
-  }
-
-  #mark(marks: Marks, index: number): void {
-    const { id, time } = this.recording.columns;
-    marks.index.push(index);
-    marks.time.push(time[index]!);
-    if (id[index]! >= 0) this.#trafficOf(index).onWire.push(index);
-  }
-
-  #addHealth(index: number): void {
-    const event = this.recording.event(index);
-    const track = this.health[this.recording.columns.node[index]!]!;
+  #addHealth(place: number): void {
+    const { notable } = this.recording;
+    const [index, event] = [notable.index[place]!, notable.event(place)];
+    const track = this.health[notable.node[place]!]!;
     if ('tec' in event) track.count(index, event.time, event);
-    if (event.type === 'bus-state' || event.type === 'bus-status') {
+    if (event.type === 'bus-state' || event.type === 'bus-status')
       track.enter(index, event.time, event.state);
-    }
-  }
-
-  #trafficOf(index: number): Traffic {
-    return this.traffic[this.recording.bus(index)]!;
   }
 }

@@ -1,76 +1,139 @@
-import { ByteReader, type Frame } from '@canloom/codecs';
-import { type CanEvent, EVENT_TYPES, type EventType, type NodeSetup, RECORDS } from '@canloom/core';
-import type { Content, Summary } from '../../content/content.js';
-import { ownFrame } from '../../content/event-frame.js';
-import { fromText } from '../../content/json.js';
+import type { Frame } from '@canloom/codecs';
+import { type CanEvent, EVENT_TYPES, idKey, type Tape } from '@canloom/core';
+import { inflateSync } from 'fflate';
+import { type BlockSummary, type Content, PRIMARY, type Summary } from '../../content/content.js';
 import { NodeFold, type Snapshot } from '../../content/node-fold.js';
-import { type Columns, readColumns } from './columns.js';
-import { lastUpTo } from './search.js';
+import { Blocks, readText, type WholeBlock } from './blocks.js';
+import { Notable } from './notable.js';
+import { lastUpTo, lastWhere } from './search.js';
+import { Tallies } from './tallies.js';
 
-/** The log in the page. An `index` is an event's place in it; events are decoded when asked for. */
+const FRAME = EVENT_TYPES.indexOf('frame');
+
+/** The log in the page. An `index` is an event's place in it; events are unpacked when asked for. */
 export class Recording {
   readonly summary: Summary;
-  readonly columns: Columns;
-  readonly #bodies: Uint8Array;
+  readonly blocks: Blocks;
+  readonly tallies: Tallies;
+  readonly notable: Notable;
+  /** In the order of `EVENT_TYPES`. */
+  readonly counts = EVENT_TYPES.map(() => 0);
+  readonly #firstIndexes: number[];
   readonly #busOfNode: number[];
+  /** The blocks in which each node has events. */
+  readonly #blocksOfNode: number[][];
 
   constructor(content: Content) {
-    const summary = fromText(new TextDecoder().decode(content.summary)) as Summary;
-    this.summary = summary;
-    this.columns = readColumns(content.index, summary.events);
-    this.#bodies = content.bodies;
+    const summary = (this.summary = readText(content('summary')) as Summary);
+    this.blocks = new Blocks(content, summary);
+    this.tallies = new Tallies(inflateSync(content('tallies')));
+    this.notable = new Notable(inflateSync(content('notable')), summary.nodes);
+    this.#firstIndexes = summary.blocks.map(({ index }) => index);
     this.#busOfNode = summary.nodes.map((node) =>
       summary.buses.findIndex(({ name }) => name === node.bus),
     );
+    this.#blocksOfNode = summary.nodes.map(() => []);
+    this.tallies.forEach((block, node, type, _, count) => {
+      const blocks = node < 0 ? undefined : this.#blocksOfNode[node];
+      if (blocks && blocks.at(-1) !== block) blocks.push(block);
+      this.counts[type === PRIMARY ? FRAME : type]! += count;
+    });
+  }
+
+  has(index: number): boolean {
+    return index >= 0 && index < this.summary.events;
+  }
+
+  /** -1 before the first event. */
+  blockOf(index: number): number {
+    return lastUpTo(this.#firstIndexes, index);
   }
 
   /** The last event up to and including that instant; -1 if there is none. */
   indexAt(timeNs: number): number {
-    return lastUpTo(this.columns.time, timeNs);
+    return this.#search(
+      timeNs,
+      ({ fromNs }) => fromNs,
+      (tape, row) => tape.time(row),
+    );
   }
 
-  type(index: number): EventType {
-    return EVENT_TYPES[this.columns.type[index]!]!;
+  /** The same by `seq`, for a log of controllers. */
+  indexOf(seq: number): number {
+    return this.#search(
+      seq,
+      (block) => block.seq,
+      (tape, row) => tape.seq(row),
+    );
+  }
+
+  /** The place of the event's node, or -1. */
+  node(index: number): number {
+    const place = this.notable.placeOf(index);
+    if (place >= 0) return this.notable.node[place]!;
+    if (!this.has(index)) return -1;
+    const [{ tape }, row] = this.#locate(index);
+    return this.blocks.places[tape.node(row)]!;
   }
 
   /** The place of the bus of the event's node; the first bus for an event of no node. */
   bus(index: number): number {
-    return this.#busOfNode[this.columns.node[index] ?? -1] ?? 0;
+    return this.busOf(this.node(index));
+  }
+
+  busOf(node: number): number {
+    return this.#busOfNode[node] ?? 0;
   }
 
   event(index: number): CanEvent {
-    return this.#read(index, this.#body(index));
+    const place = this.notable.placeOf(index);
+    if (place >= 0) return this.notable.event(place);
+    const [{ tape }, row] = this.#locate(index);
+    return tape.event(row);
   }
 
   /** The frame that the event is about. */
   frame(index: number): Frame | undefined {
-    if ((this.columns.id[index] ?? -1) < 0) return undefined;
-    const body = this.#body(index);
-    return ownFrame(this.#read(index, body)) ?? body.frame();
+    if (!this.has(index) || this.id(index) === -1) return undefined;
+    const [{ frames }, row] = this.#locate(index);
+    return frames[row];
   }
 
-  /** A controller just after that event, folded from its nearest checkpoint. */
+  /** Its `idKey`, or -1. */
+  id(index: number): number {
+    const place = this.notable.placeOf(index);
+    if (place >= 0) return this.notable.id[place]!;
+    const [{ frames }, row] = this.#locate(index);
+    return frames[row] ? idKey(frames[row]) : -1;
+  }
+
+  /** A controller just after that event, folded from the start of the last block that it has events in. */
   controller(node: number, index: number): Snapshot {
-    const { name, checkpoints } = this.summary.nodes[node]!;
-    const [start, snapshot] = checkpoints.findLast(([from]) => from <= index + 1)!;
-    const fold = new NodeFold(name, fromText(snapshot) as Snapshot);
-    const nodes = this.columns.node;
-    for (let at = start; at <= index; at++) if (nodes[at] === node) fold.add(this.event(at));
-    return fold;
+    const blocks = this.#blocksOfNode[node]!;
+    const block = blocks[lastUpTo(blocks, this.blockOf(index))];
+    if (block === undefined) return this.summary.nodes[node]!.snapshot!;
+    const { tape, starts } = this.blocks.whole(block);
+    const fold = new NodeFold(starts.get(node)!.snapshot);
+    const number = this.blocks.places.indexOf(node);
+    const end = Math.min(index + 1 - this.#firstIndexes[block]!, tape.size);
+    for (let row = 0; row < end; row++) if (tape.node(row) === number) fold.add(tape, row);
+    return fold.snapshot;
   }
 
-  #body(index: number): ByteReader {
-    const { bodyStart, bodyEnd } = this.columns;
-    return new ByteReader(this.#bodies.subarray(bodyStart[index], bodyEnd[index]));
+  #locate(index: number): [WholeBlock, row: number] {
+    const block = this.blockOf(index);
+    return [this.blocks.whole(block), index - this.#firstIndexes[block]!];
   }
 
-  #read(index: number, body: ByteReader): CanEvent {
-    const { seq, time, node } = this.columns;
-    const layout = RECORDS[this.type(index)];
-    // Records take only the name and the bus from a setup.
-    const setup = this.summary.nodes[node[index]!] as NodeSetup | undefined;
-    return setup
-      ? layout.read(body, seq[index]!, time[index]!, setup)
-      : layout.readWithoutNode!(body, seq[index]!, time[index]!);
+  #search(
+    wanted: number,
+    ofBlock: (block: BlockSummary) => number,
+    ofRow: (tape: Tape, row: number) => number,
+  ): number {
+    const { blocks } = this.summary;
+    const block = lastWhere(blocks.length, (place) => ofBlock(blocks[place]!) <= wanted);
+    if (block < 0) return -1;
+    const { tape } = this.blocks.whole(block);
+    return blocks[block]!.index + lastWhere(tape.size, (row) => ofRow(tape, row) <= wanted);
   }
 }

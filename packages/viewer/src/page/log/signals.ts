@@ -11,9 +11,9 @@ import type { SignalChoice } from '../../content/content.js';
 import type { Overview } from './overview.js';
 import type { Recording } from './recording.js';
 import { lastUpTo } from './search.js';
+import { Series } from './series.js';
 
-/** A cyclic message is taken to be missing after this many of its periods. */
-const MISSED_PERIODS = 5;
+const MOST_PAGES = 256;
 const PARTIAL = { partial: true };
 
 /** A signal on a bus. There is one object for each, so they can be compared. */
@@ -23,17 +23,10 @@ export interface Signal {
   readonly signal: DbcSignal;
 }
 
-export interface Series {
-  readonly time: number[];
-  /** NaN while the message is missing. */
-  readonly value: number[];
-  /** The frames that have the signal. */
-  readonly frames: number[];
-}
-
 export class Signals {
   readonly all: readonly Signal[];
   readonly #dbc: Dbc;
+  readonly #series = new Map<Signal, Series>();
   readonly #ofMessage: ReadonlyMap<number, Signal[]>[];
 
   constructor(
@@ -72,41 +65,51 @@ export class Signals {
       .map((each) => [each, values[each.signal.name]!]);
   }
 
+  /** Its values are read by `readOn`. */
   series(wanted: Signal): Series {
-    const frames = this.overview.traffic[wanted.bus]!.byId.get(idKey(wanted.message))!;
-    const times = frames.map((index) => this.recording.columns.time[index]!);
-    const silenceNs = MISSED_PERIODS * periodOf(wanted.message, times);
-    const series: Series = { time: [], value: [], frames: [] };
-    frames.forEach((index, place) => {
-      const value = this.#read(wanted, index);
-      const timeNs = times[place]!;
-      if (value !== undefined) {
-        series.frames.push(index);
-        series.time.push(timeNs);
-        series.value.push(Number.isFinite(Number(value)) ? Number(value) : NaN);
-      }
-      if ((times[place + 1] ?? this.recording.summary.toNs) - timeNs <= silenceNs) return;
-      series.time.push(timeNs + silenceNs / MISSED_PERIODS);
-      series.value.push(NaN);
-    });
+    const blocks = this.overview.traffic[wanted.bus]!.byId.get(idKey(wanted.message))!;
+    const series =
+      this.#series.get(wanted) ?? new Series(wanted.message, blocks, this.recording.summary.toNs);
+    this.#series.set(wanted, series);
     return series;
   }
 
-  /** The exact value in the last frame up to that event. */
-  valueAt(wanted: Signal, { frames }: Series, index: number): SignalValue | undefined {
-    const frame = frames[lastUpTo(frames, index)];
-    return frame === undefined ? undefined : this.#read(wanted, frame);
+  /** Reads more of these for about so long, and forgets the others. Returns whether they are complete. */
+  readOn(plotted: readonly Signal[], forMs: number): boolean {
+    for (const signal of this.#series.keys())
+      if (!plotted.includes(signal)) this.#series.delete(signal);
+    const all = plotted.map((signal) => [signal, this.series(signal)] as const);
+    for (const endMs = performance.now() + forMs; ;) {
+      const block = Math.min(...all.map(([, { nextBlock }]) => nextBlock));
+      if (block === Infinity || performance.now() > endMs) return block === Infinity;
+      const passages = this.recording.blocks.readPassages(block);
+      for (const [signal, series] of all.filter(([, { nextBlock }]) => nextBlock === block)) {
+        const id = idKey(signal.message);
+        const own = passages.filter((each) => each.id === id && each.bus === signal.bus);
+        series.addBlock(own, (frame) => this.#read(signal, frame));
+      }
+    }
   }
 
-  #read({ signal }: Signal, index: number): SignalValue | undefined {
-    const values = this.#dbc.decode(this.recording.frame(index)!, PARTIAL)?.signals;
+  /** The exact value in the last frame up to that event. */
+  valueAt(wanted: Signal, index: number): SignalValue | undefined {
+    const traffic = this.overview.traffic[wanted.bus]!;
+    const id = idKey(wanted.message);
+    const series = this.series(wanted);
+    // Where the series has not come yet, the search for a multiplexed signal goes only so far back.
+    for (let left = MOST_PAGES, at = index; left > 0; left--) {
+      if (this.recording.blockOf(at) < series.nextBlock)
+        at = series.frames[lastUpTo(series.frames, at)] ?? -1;
+      const passage = traffic.lastFrame(at, id);
+      const value = passage && this.#read(wanted, passage.frame);
+      if (passage === undefined || value !== undefined) return value;
+      at = passage.index - 1;
+    }
+    return undefined;
+  }
+
+  #read({ signal }: Signal, frame: Frame): SignalValue | undefined {
+    const values = this.#dbc.decode(frame, PARTIAL)?.signals;
     return values && Object.hasOwn(values, signal.name) ? values[signal.name] : undefined;
   }
-}
-
-/** Files often promise a shorter cycle than their messages keep, so the usual gap counts too. */
-function periodOf({ cycleTimeNs }: DbcMessage, times: readonly number[]): number {
-  if (!cycleTimeNs) return Infinity;
-  const gaps = Float64Array.from(times.slice(1), (time, place) => time - times[place]!).sort();
-  return Math.max(cycleTimeNs, gaps[gaps.length >> 1] ?? 0);
 }

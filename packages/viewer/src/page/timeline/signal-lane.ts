@@ -21,17 +21,20 @@ export function signalLane(session: Session, plotted: Signal, colour: string): L
     ],
     lines: [{ colour, isFilled: true }],
     picture(range, pixels) {
-      const points = stepsIn(series.time, [series.value], range, pixels);
+      const { time, value } = series.line;
+      const points = stepsIn(time, [value], range, pixels);
+      const progress =
+        series.shareRead < 1 ? `reading, ${Math.floor(100 * series.shareRead)} %` : undefined;
       const values = points[1]!.filter((value) => value !== null);
-      if (values.length === 0) return { points, caption: 'no value here' };
+      if (values.length === 0) return { points, caption: progress ?? 'no value here' };
       const [least, most] = [Math.min(...values), Math.max(...values)];
       const margin = least === most ? Math.max(Math.abs(least), 1) : 0;
       const bounds = least === most ? `${short(least)}` : `${short(least)} to ${short(most)}`;
-      const caption = `${bounds} ${printable(signal.unit)}`;
+      const caption = progress ?? `${bounds} ${printable(signal.unit)}`;
       return { points, scale: [least - margin, most + margin], caption };
     },
     readout({ index }) {
-      const value = session.signals.valueAt(plotted, series, index);
+      const value = session.signals.valueAt(plotted, index);
       return [[value === undefined ? '–' : signalText(signal, value), 'value']];
     },
   };

@@ -52,7 +52,7 @@ export class Timeline {
       this.#visible.find(({ element }) => element.contains(target));
     handleGestures(session, { element: sheet, axis, selection, laneOf });
     session.watch(['plotted'], ({ plotted }) => this.#showSignals(plotted));
-    session.watch(['range', 'plotted', 'theme'], () => this.#draw());
+    session.watch(['range', 'plotted', 'readings', 'theme'], () => this.#draw());
     session.watch(['timeNs', 'index', 'node'], () => this.#read());
     this.#scroller.addEventListener('scroll', () => this.#draw());
     const observer = new ResizeObserver(() => this.#draw());

@@ -33,26 +33,30 @@ export function shownFrame(session: Session, chosen: number): ShownFrame | undef
 }
 
 function findShown({ recording, overview }: Session, chosen: number): number {
-  if (chosen < 0 || recording.columns.id[chosen]! >= 0) return chosen;
-  const { onWire } = overview.traffic[recording.bus(chosen)]!;
-  return onWire[lastUpTo(onWire, chosen)] ?? -1;
+  if (chosen < 0 || recording.id(chosen) >= 0) return chosen;
+  const traffic = overview.traffic[recording.bus(chosen)]!;
+  return Math.max(
+    traffic.lastFrame(chosen)?.index ?? -1,
+    traffic.mishaps[lastUpTo(traffic.mishaps, chosen)] ?? -1,
+  );
 }
 
 /** The fault that this event is, or that ended the attempt whose error it is. */
 function findStrike(recording: Recording, index: number): Strike | undefined {
-  if (recording.type(index) !== 'bus-error') return strikeOf(recording.event(index));
-  const { node } = recording.columns;
+  const chosen = recording.event(index);
+  if (chosen.type !== 'bus-error') return strikeOf(chosen);
   for (let at = index - 1; at >= 0; at--) {
-    if (node[at] !== node[index]) continue;
-    if (recording.type(at) === 'fault') return strikeOf(recording.event(at));
-    if (recording.type(at) === 'tx-start') break;
+    const event = recording.event(at);
+    if (event.node !== chosen.node) continue;
+    if (event.type === 'fault') return strikeOf(event);
+    if (event.type === 'tx-start') break;
   }
   return undefined;
 }
 
 /** How the node that had the frame was set to end FD frames. */
 function formatAt(recording: Recording, index: number, { fd }: Frame): FdFormat {
-  const node = recording.columns.node[index]!;
+  const node = recording.node(index);
   if (!fd || node < 0 || !recording.summary.hasControllers) return 'iso';
   const { CONTROL, FEATURES } = recording.controller(node, index).state.registers;
   if (!(CONTROL & Control.IsoFd)) return 'pre-iso';
