@@ -89,9 +89,10 @@ try {
 
   const { page } = openings.at(-1);
   const readMs = await timeMs(() =>
-    page.waitForFunction("!/reading/.test(document.querySelector('.timeline').textContent)", null, {
-      timeout: 0,
-    }),
+    page
+      .locator('.caption', { hasText: 'reading' })
+      .first()
+      .waitFor({ state: 'detached', timeout: 0 }),
   );
   report('its three signals, read whole', [readMs]);
   const { x, y, width } = await page.locator('.scale').boundingBox();

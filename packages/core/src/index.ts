@@ -40,6 +40,7 @@ export { toFrame } from './driver/to-frame.js';
 export type { Completion } from './driver/tx-path.js';
 export { describeEvent, formatEvent } from './events/describe-event.js';
 export {
+  bitsOf,
   type CanEvent,
   EVENT_BITS,
   EVENT_TYPES,

@@ -3,6 +3,7 @@ import type { Alarm, AlarmOptions, TimeSource } from '../clock/clock.js';
 import { Fifo } from '../collections/fifo.js';
 import { Audience, type Envelope, type Listener } from './audience.js';
 import {
+  bitsOf,
   EVENT_BITS,
   type EventOfType,
   type EventType,
@@ -143,7 +144,7 @@ export class EventHub {
   /** The events of one node or of all, of the given types or of all. Completes on close. */
   observe<Type extends EventType>(node?: string, types?: Type[]): Observable<EventOfType<Type>> {
     const audience = node === undefined ? this.#everyone : this.audienceOf(node);
-    const bits = types?.reduce((all, type) => all | EVENT_BITS[type], 0) ?? EVERY_TYPE;
+    const bits = types ? bitsOf(types) : EVERY_TYPE;
     return new GuardedObservable(this.report, (subscriber) => {
       if (this.closed) return subscriber.complete();
       const listener = { types: bits, fromSeq: this.nextSeq, subscriber };

@@ -226,3 +226,6 @@ export const EVENT_BITS = {
 } as const satisfies Record<EventType, number>;
 
 export const EVENT_TYPES = Object.keys(EVENT_BITS) as readonly EventType[];
+
+export const bitsOf = (types: readonly EventType[]): number =>
+  types.reduce((all, type) => all | EVENT_BITS[type], 0);

@@ -19,21 +19,21 @@ export interface Field<Value = unknown> {
   /** How a number behaves from one event to the next, which decides how it is packed. */
   readonly pace: 'steady' | 'moving' | 'with-time';
   readonly store: (value: never, event: never) => number | Frame | string;
-  readonly load: (stored: never, head: Head) => Value;
+  /** Undefined where the value is what is stored. */
+  readonly load: ((stored: never, head: Head) => Value) | undefined;
 }
 
-const same = <Value>(value: Value): Value => value;
-
-function field<Value>(name: string, traits: Partial<Field<Value>> = {}): Field<Value> {
-  return {
-    name,
-    holds: 'number',
-    limit: Infinity,
-    pace: 'steady',
-    store: same,
-    load: same,
-    ...traits,
-  };
+function field<Value>(
+  name: string,
+  {
+    holds = 'number',
+    limit = Infinity,
+    pace = 'steady',
+    store = (value) => value,
+    load,
+  }: Partial<Field<Value>> = {},
+): Field<Value> {
+  return { name, holds, limit, pace, store, load };
 }
 
 export const number = (name: string, pace: Field['pace'] = 'steady'): Field<number> =>
@@ -65,10 +65,5 @@ export const earlier = (name: string, than: 'seq' | 'time'): Field<number> =>
   });
 
 /** For a value that is not simply a property of its event. */
-export const from = <Value, Event>(
-  plain: Field<Value>,
-  pick: (event: Event) => Value,
-): Field<Value> => ({
-  ...plain,
-  store: (_, event) => plain.store(pick(event) as never, event),
-});
+export const from = <Value>(plain: Field<Value>, pick: (event: never) => Value): Field<Value> =>
+  field(plain.name, { ...plain, store: (_, event) => plain.store(pick(event) as never, event) });

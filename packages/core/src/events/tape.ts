@@ -1,7 +1,7 @@
 import { type Frame, sameFrame } from '@canloom/codecs';
 import { sameValue } from '../collections/same-value.js';
 import { Cell } from './cells.js';
-import type { CanEvent, EventType } from './events.js';
+import type { CanEvent } from './events.js';
 import type { Head } from './fields.js';
 import { RECORD_TYPES, Records, type RecordType, recordTypeOf } from './records.js';
 
@@ -108,12 +108,17 @@ export class Tape {
     return this.cells[row * Cell.Count + Cell.Node]! | 0;
   }
 
-  record(row: number): RecordType {
-    return RECORD_TYPES[this.cells[row * Cell.Count + Cell.Kind]! | 0]!;
+  kind(row: number): number {
+    return this.cells[row * Cell.Count + Cell.Kind]! | 0;
   }
 
-  type(row: number): EventType {
-    return this.record(row).type;
+  record(row: number): RecordType {
+    return RECORD_TYPES[this.kind(row)]!;
+  }
+
+  /** As it is stored, by its place among the numbers of its record. */
+  number(row: number, place: number): number {
+    return unboxed(this.cells[row * Cell.Count + Cell.Numbers + place]!);
   }
 
   /** The frame that the event carries in its own fields. */
@@ -153,26 +158,34 @@ export class Tape {
     return Array.from({ length: this.size }, (_, row) => this.event(row));
   }
 
-  /** Equal rows give equal events. */
-  equals(row: number, other: Tape, otherRow: number): boolean {
-    const { cells } = this;
-    const at = row * Cell.Count;
-    const otherAt = otherRow * Cell.Count;
-    for (let cell = 0; cell < Cell.Count; cell++)
-      if (cells[at + cell] !== other.cells[otherAt + cell]) return false;
-    const { hasFrame, texts } = this.record(row);
-    if (hasFrame) return sameFrame(this.payloads[row] as Frame, other.payloads[otherRow] as Frame);
-    return texts === 0 || sameValue(this.payloads[row], other.payloads[otherRow]);
+  /** How many rows in a row, up to `most`, equal those of another tape. Equal rows give equal events. */
+  countEqual(row: number, other: Tape, otherRow: number, most: number): number {
+    const ours = this.cells;
+    const theirs = other.cells;
+    const shift = (otherRow - row) * Cell.Count;
+    for (let count = 0, at = row * Cell.Count; count < most; count++) {
+      const { hasFrame, texts } = RECORD_TYPES[ours[at + Cell.Kind]! | 0]!;
+      for (const end = at + Cell.Count; at < end; at++)
+        if (ours[at] !== theirs[at + shift]) return count;
+      if (!hasFrame && texts === 0) continue;
+      const payload = this.payloads[row + count];
+      const otherPayload = other.payloads[otherRow + count];
+      if (
+        !(hasFrame
+          ? sameFrame(payload as Frame, otherPayload as Frame)
+          : sameValue(payload, otherPayload))
+      )
+        return count;
+    }
+    return most;
   }
 
   #load(row: number, { fields, places }: RecordType, index: number): unknown {
     const { holds, load } = fields[index]!;
     if (holds === 'frame') return this.payloads[row];
     if (holds === 'text') return (this.payloads[row] as string[])[places[index]!];
-    return load(
-      unboxed(this.cells[row * Cell.Count + Cell.Numbers + places[index]!]!) as never,
-      this.#head,
-    );
+    const stored = this.number(row, places[index]!);
+    return load ? load(stored as never, this.#head) : stored;
   }
 
   #grow(row: number): void {

@@ -59,17 +59,25 @@ export class Verifier {
     return this.#compare(recorded);
   }
 
-  /** The same for a row of a tape with the header's nodes. Only an input is built as an object. */
-  checkRow(tape: Tape, row: number): Difference | undefined {
-    const node = tape.node(row);
-    if (
-      this.#isCaughtUp &&
-      !this.#execute(tape.event(row), node > 0 ? this.#devices[node - 1] : undefined)
-    )
-      return undefined;
-    if (this.#isCaughtUp || !tape.equals(row, this.#produced, this.#compared))
-      return this.#compare(tape.event(row));
-    this.#compared++;
+  /** The same for the rows of a tape with the header's nodes. Only inputs are built as objects. */
+  checkTape(tape: Tape): Difference | undefined {
+    const produced = this.#produced;
+    for (let row = 0; row < tape.size;) {
+      const node = tape.node(row);
+      if (
+        this.#isCaughtUp &&
+        !this.#execute(tape.event(row), node > 0 ? this.#devices[node - 1] : undefined)
+      ) {
+        row++;
+        continue;
+      }
+      const most = Math.min(tape.size - row, produced.size - this.#compared);
+      const equal = tape.countEqual(row, produced, this.#compared, most);
+      row += equal;
+      this.#compared += equal;
+      const difference = equal > 0 ? undefined : this.#compare(tape.event(row++));
+      if (difference) return difference;
+    }
     return undefined;
   }
 

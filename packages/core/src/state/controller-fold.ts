@@ -1,9 +1,20 @@
 import { sameValue } from '../collections/same-value.js';
 import { type Counts, isFailedTx } from '../events/counts.js';
 import type { CallEvent, CanEvent } from '../events/events.js';
+import { OUTCOMES, QUEUES, Records } from '../events/records.js';
+import type { Tape } from '../events/tape.js';
+import { CAUSE_CODES } from '../terms/causes.js';
 import { Status, TransferStatus } from '../terms/status.js';
 import { append, CoreFold } from './core-fold.js';
 import type { ControllerState, OpenTransfer } from './state.js';
+
+const REGISTER_WRITE = Records['register-write'].kind;
+const REGISTER_READ = Records['register-read'].kind;
+const INTERRUPT = Records.interrupt.kind;
+const BUFFER_USED = Records['buffer-used'].kind;
+const RECEIVED = Records.received.kind;
+const FRAME = Records.frame.kind;
+const TX_START = Records['tx-start'].kind;
 
 /** The fold of one node's events. It changes in place, and gives its state when asked. */
 export class ControllerFold {
@@ -42,6 +53,31 @@ export class ControllerFold {
     };
     const keys = Object.keys(after) as (keyof ControllerState)[];
     return keys.every((key) => after[key] === before[key]) ? before : (this.#shown = after);
+  }
+
+  /** The same as adding the row's event, which for most of a frame's need not be built. */
+  addRow(tape: Tape, row: number): void {
+    switch (tape.kind(row)) {
+      case REGISTER_WRITE:
+        return this.core.write(tape.number(row, 0), tape.number(row, 1));
+      case REGISTER_READ:
+        return this.core.popUsed();
+      case INTERRUPT:
+        return this.core.raise(tape.number(row, 0));
+      case BUFFER_USED:
+        return this.core.pushUsed(QUEUES[tape.number(row, 1)]!, {
+          address: tape.number(row, 0),
+          outcome: OUTCOMES[tape.number(row, 2)]!,
+          cause: CAUSE_CODES[tape.number(row, 3)]!,
+        });
+      case RECEIVED:
+        return void this.#counts.received++;
+      case FRAME:
+      case TX_START:
+        return;
+      default:
+        this.add(tape.event(row));
+    }
   }
 
   add(event: CanEvent): void {

@@ -87,20 +87,17 @@ export class CoreFold {
   add(event: CanEvent): void {
     switch (event.type) {
       case 'register-write':
-        return this.#write(event.offset, event.value);
-      case 'register-read': {
-        const cause = this.#used.shift()?.cause;
-        if (cause) this.#set(Register.ABORT_REASON, CAUSE_CODES.indexOf(cause));
-        return this.#showQueues();
-      }
+        return this.write(event.offset, event.value);
+      case 'register-read':
+        return this.popUsed();
       case 'interrupt':
-        return this.#latch(this.#get(Register.INTERRUPTS) | event.bits);
-      case 'buffer-used': {
-        const { address, outcome, cause } = event;
-        remove(this.#queues[event.from], address);
-        append(this.#used, { address, outcome, cause });
-        return this.#showQueues();
-      }
+        return this.raise(event.bits);
+      case 'buffer-used':
+        return this.pushUsed(event.from, {
+          address: event.address,
+          outcome: event.outcome,
+          cause: event.cause,
+        });
       case 'tx-due':
         remove(this.#queues.scheduled, event.address);
         append(this.#queues[event.queue], event.address);
@@ -119,7 +116,23 @@ export class CoreFold {
     }
   }
 
-  #write(offset: number, value: number): void {
+  raise(sources: number): void {
+    this.#latch(this.#get(Register.INTERRUPTS) | sources);
+  }
+
+  pushUsed(from: QueueName, used: UsedBuffer): void {
+    remove(this.#queues[from], used.address);
+    append(this.#used, used);
+    this.#showQueues();
+  }
+
+  popUsed(): void {
+    const cause = this.#used.shift()?.cause;
+    if (cause) this.#set(Register.ABORT_REASON, CAUSE_CODES.indexOf(cause));
+    this.#showQueues();
+  }
+
+  write(offset: number, value: number): void {
     if ((PLACES[offset / 4] ?? -1) < 0 || !isWritable(offset)) return;
     if (offset === Register.INTERRUPTS) return this.#latch(this.#get(offset) & ~value);
     this.#set(offset, value);

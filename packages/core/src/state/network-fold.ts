@@ -32,6 +32,6 @@ export class NetworkFold {
     this.#seq = tape.seq(row);
     this.#time = tape.time(row);
     if (tape.isPrimary(row)) this.#frames++;
-    if (node > 0) this.#nodes[node - 1]!.add(tape.event(row));
+    if (node > 0) this.#nodes[node - 1]!.addRow(tape, row);
   }
 }

@@ -1,7 +1,7 @@
 import { type Duration, invalidArgument, parseDuration, quote } from '@canloom/codecs';
 import {
+  bitsOf,
   type CanEvent,
-  EVENT_BITS,
   EVENT_TYPES,
   type EventType,
   freezeEvent,
@@ -67,7 +67,7 @@ export async function* readEvents(
   const fromNs = parseDuration(query.from ?? 0);
   const toNs = query.to === undefined ? Infinity : parseDuration(query.to);
   checkKnown('event type', types, EVENT_TYPES);
-  const choice = { types: types?.reduce((all, type) => all | EVENT_BITS[type], 0) ?? -1 };
+  const choice = { types: bitsOf(types ?? EVENT_TYPES) };
   const { reader, chunks } = openEventLog(await find(path, query), query, fromNs);
   let checked = false;
   for await (const part of reader.parts(chunks)) {

@@ -49,13 +49,13 @@ function checkEvents(
   verifier: Verifier,
   passed: { events: number; frames: number },
 ): Difference | undefined {
-  for (let row = 0; row < tape.size; row++) {
-    const difference = verifier.checkRow(tape, row);
-    if (difference) return difference;
+  const difference = verifier.checkTape(tape);
+  const endSeq = difference?.seq ?? Infinity;
+  for (let row = 0; row < tape.size && tape.seq(row) < endSeq; row++) {
     passed.events++;
     if (tape.isPrimary(row)) passed.frames++;
   }
-  return undefined;
+  return difference;
 }
 
 /** Readers take a checkpoint at its word, so one that lies is damage. */

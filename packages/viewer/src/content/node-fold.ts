@@ -1,5 +1,4 @@
 import {
-  type CanEvent,
   ControllerFold,
   type ControllerState,
   initialState,
@@ -58,12 +57,9 @@ export class NodeFold {
     return { state: this.#fold.state, changes };
   }
 
-  /** Returns the row's event. */
-  add(tape: Tape, row: number): CanEvent {
-    const event = tape.event(row);
+  add(tape: Tape, row: number): void {
     this.#seq = tape.seq(row);
     this.#time = tape.time(row);
-    this.#fold.add(event);
-    return event;
+    this.#fold.addRow(tape, row);
   }
 }

@@ -1,6 +1,5 @@
 import type { Frame } from '@canloom/codecs';
-import type { CanEvent } from '@canloom/core';
-import { ownFrame } from './event-frame.js';
+import { bitsOf, EVENT_BITS, Register, type Tape } from '@canloom/core';
 
 export interface Queued {
   readonly byAddress: Map<number, Frame>;
@@ -9,6 +8,9 @@ export interface Queued {
 
 /** Only a made-up log has more addresses. */
 const MOST_REMEMBERED = 256;
+const { call: CALL, 'register-write': REGISTER_WRITE } = EVENT_BITS;
+const FIFOS: readonly number[] = [Register.HI_TX_FIFO, Register.LO_TX_FIFO];
+const OF_AN_ATTEMPT = bitsOf(['tx-start', 'tx-due', 'tx-failed', 'arbitration-lost', 'bus-error']);
 
 /** Remembers which frame the driver put in each TX descriptor, since events name only the address. */
 export class QueuedFrames {
@@ -25,29 +27,21 @@ export class QueuedFrames {
   }
 
   /** Give it every event of one node. Returns the frame that the event is about. */
-  follow(event: CanEvent): Frame | undefined {
-    switch (event.type) {
-      case 'call':
-        return (this.#called = ownFrame(event));
-      case 'register-write':
-        if (event.register !== 'HI_TX_FIFO' && event.register !== 'LO_TX_FIFO') return undefined;
-        if (this.#called) this.#byAddress.set(event.value, this.#called);
-        else this.#byAddress.delete(event.value);
-        if (this.#byAddress.size > MOST_REMEMBERED)
-          this.#byAddress.delete(this.#byAddress.keys().next().value!);
-        return undefined;
-      case 'tx-start':
-      case 'tx-due':
-      case 'tx-failed':
-      case 'arbitration-lost':
-      case 'bus-error':
-        return event.address === null ? undefined : this.#byAddress.get(event.address);
-      case 'frame':
-      case 'transfer':
-      case 'received':
-        return event.frame;
-      default:
-        return undefined;
-    }
+  follow(tape: Tape, row: number): Frame | undefined {
+    const { bit, hasFrame } = tape.record(row);
+    if (bit === CALL) this.#called = tape.frame(row);
+    if (hasFrame) return tape.frame(row);
+    if (bit === REGISTER_WRITE && FIFOS.includes(tape.number(row, 0)))
+      this.#queue(tape.number(row, 1));
+    if ((bit & OF_AN_ATTEMPT) === 0) return undefined;
+    const { address } = tape.event(row) as { address: number | null };
+    return address === null ? undefined : this.#byAddress.get(address);
+  }
+
+  #queue(address: number): void {
+    const frames = this.#byAddress;
+    if (this.#called) frames.set(address, this.#called);
+    else frames.delete(address);
+    if (frames.size > MOST_REMEMBERED) frames.delete(frames.keys().next().value!);
   }
 }

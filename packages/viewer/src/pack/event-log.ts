@@ -1,15 +1,21 @@
 import { BlockKind, type Frame } from '@canloom/codecs';
-import { busTimeAt, EVENT_BITS, isUnused, type LogHeader, type Tape } from '@canloom/core';
+import { bitsOf, busTimeAt, isUnused, type LogHeader, type Tape } from '@canloom/core';
 import { EventLogReader } from '@canloom/logs';
-import type { LogSummary, NodeStart, NodeSummary, Part } from '../content/content.js';
-import { strikeOf } from '../content/event-frame.js';
+import {
+  FAULT_TYPES,
+  type LogSummary,
+  type NodeStart,
+  type NodeSummary,
+  type Part,
+} from '../content/content.js';
 import { NodeFold, type Snapshot } from '../content/node-fold.js';
 import { QueuedFrames } from '../content/queued-frames.js';
+import { strikeOf } from '../content/strike.js';
 import { Outages } from './outages.js';
 import type { Origin, Packer, Stretch, Track } from './packer.js';
 import type { Source } from './source.js';
 
-const OUTAGE_BITS = EVENT_BITS.fault | EVENT_BITS.link;
+const OUTAGE_BITS = bitsOf(FAULT_TYPES);
 
 /** Folds a .canlog from its first event, so that each register's last change is known at any time. */
 export async function* packEventLog(
@@ -30,7 +36,8 @@ export async function* packEventLog(
     const tape = reader.unpack(part);
     let [first, end] = [0, tape.size];
     while (end > 0 && tape.time(end - 1) > toNs) end--;
-    for (; first < end && tape.time(first) < fromNs; first++) network.follow(tape, first);
+    for (; first < end && tape.time(first) < fromNs; first++)
+      network.follow(network.trackOf(tape, first), tape, first);
     const isWhole =
       part.block.kind === BlockKind.Columns &&
       end - first === tape.size &&
@@ -64,10 +71,12 @@ class NetworkTrack implements Origin {
     return (this.#byNumber[number] = track);
   }
 
-  follow(tape: Tape, row: number): Frame | undefined {
-    const node = this.trackOf(tape, row);
-    const event = node ? node.fold.add(tape, row) : tape.event(row);
-    if ((tape.record(row).bit & OUTAGE_BITS) === 0) return node!.frames.follow(event);
+  follow(node: NodeTrack | undefined, tape: Tape, row: number): Frame | undefined {
+    if ((tape.record(row).bit & OUTAGE_BITS) === 0) {
+      node!.fold.add(tape, row);
+      return node!.frames.follow(tape, row);
+    }
+    const event = tape.event(row);
     this.#outages.follow(event);
     return strikeOf(event)?.frame;
   }

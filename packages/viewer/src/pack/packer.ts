@@ -7,7 +7,7 @@ import {
   type Frame,
   invalidArgument,
 } from '@canloom/codecs';
-import { EVENT_BITS, idKey, type Tape } from '@canloom/core';
+import { bitsOf, idKey, type Tape } from '@canloom/core';
 import { zlibCompression } from '@canloom/logs';
 import {
   type BlockContext,
@@ -40,7 +40,7 @@ export interface Stretch {
 
 /** A smaller block of the log is packed again, together with its neighbours. */
 const FEWEST_CARRIED = 2 ** 14;
-const NOTABLE_BITS = NOTABLE_TYPES.reduce((bits, type) => bits | EVENT_BITS[type], 0);
+const NOTABLE_BITS = bitsOf(NOTABLE_TYPES);
 
 /** What the packer needs to know of a node, or of a channel. */
 export interface Track {
@@ -57,7 +57,7 @@ export interface Origin {
   /** Undefined for an event of no node. */
   trackOf(tape: Tape, row: number): Track | undefined;
   /** Takes the row in. Returns the frame that it is about, which it need not carry itself. */
-  follow(tape: Tape, row: number): Frame | undefined;
+  follow(track: Track | undefined, tape: Tape, row: number): Frame | undefined;
 }
 
 /** Lays rows out in blocks that the page can unpack alone, and sums up what it needs of them all. */
@@ -139,7 +139,7 @@ export class Packer {
     if (track !== this.#track && track?.start && !this.#starts.has(track.place))
       this.#starts.set(track.place, track.start());
     this.#track = track;
-    const frame = origin.follow(tape, row);
+    const frame = origin.follow(track, tape, row);
     const node = track ? track.place : -1;
     const id = frame ? idKey(frame) : -1;
     const type = typeOf(tape, row);

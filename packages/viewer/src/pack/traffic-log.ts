@@ -59,7 +59,7 @@ export async function* packTrafficLog(
   const tracks = [...channels.values()];
   const origin: Origin = {
     trackOf: (tape, row) => tracks[tape.node(row) - 1],
-    follow: (tape, row) => tape.frame(row),
+    follow: (_, tape, row) => tape.frame(row),
   };
   for (const [tape, end] of sorter.sorted()) yield* packer.add(origin, tape, 0, end);
   return {

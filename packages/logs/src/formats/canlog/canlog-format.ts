@@ -1,16 +1,16 @@
 import { EventEntries, type LogEntry, startsWithLogMagic } from '@canloom/codecs';
 import {
+  bitsOf,
   type CanEvent,
-  EVENT_BITS,
+  type EventChoice,
   type LogFormat,
   type LogHeader,
-  type EventChoice,
   type Tape,
 } from '@canloom/core';
 import { EventLogReader } from './event-log-reader.js';
 
 const TRAFFIC: EventChoice = {
-  types: EVENT_BITS.frame | EVENT_BITS['bus-error'],
+  types: bitsOf(['frame', 'bus-error']),
   primaryOnly: true,
 };
 

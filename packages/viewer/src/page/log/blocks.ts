@@ -2,7 +2,7 @@ import { type Compression, type Frame, readBlockContent } from '@canloom/codecs'
 import { EVENT_BITS, type EventChoice, EVERY_EVENT, idKey, Tape } from '@canloom/core';
 import { inflateSync } from 'fflate';
 import type { BlockContext, Content, Summary } from '../../content/content.js';
-import { strikeOf } from '../../content/event-frame.js';
+import { strikeOf } from '../../content/strike.js';
 import { fromText } from '../../content/json.js';
 import { QueuedFrames } from '../../content/queued-frames.js';
 import { unpackBlock } from '../../content/unpack-block.js';
@@ -97,8 +97,9 @@ export class Blocks {
     );
     const frames = Array.from({ length: tape.size }, (_, row) => {
       if (!hasControllers) return tape.frame(row);
-      const event = tape.event(row);
-      return queued[tape.node(row)]?.follow(event) ?? strikeOf(event)?.frame;
+      return tape.record(row).type === 'fault'
+        ? strikeOf(tape.event(row))?.frame
+        : queued[tape.node(row)]?.follow(tape, row);
     });
     return { tape, starts, frames };
   }

@@ -1,6 +1,6 @@
 import { EOF_BITS, type FdFormat, type Frame } from '@canloom/codecs';
 import { Control, Features } from '@canloom/core';
-import { type Strike, strikeOf } from '../../content/event-frame.js';
+import { type Strike, strikeOf } from '../../content/strike.js';
 import type { Recording } from '../log/recording.js';
 import { lastUpTo } from '../log/search.js';
 import type { Session } from '../session.js';

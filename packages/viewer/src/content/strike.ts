@@ -1,12 +1,6 @@
 import { type Frame, parseFrame } from '@canloom/codecs';
 import type { CanEvent } from '@canloom/core';
 
-/** The frame that an event carries in its own fields. */
-export function ownFrame(event: CanEvent): Frame | undefined {
-  if (event.type === 'call') return event.name === 'tx' ? event.args?.frame : undefined;
-  return 'frame' in event ? event.frame : undefined;
-}
-
 export interface Strike {
   readonly frame: Frame;
   /** From SOF, with stuff bits. */
