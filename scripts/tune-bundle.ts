@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { Plugin } from 'rolldown';
-import { Cell } from '../packages/core/src/events/cells.js';
 import { Interrupt } from '../packages/core/src/terms/interrupts.js';
 import { Control, Operational, Register, UsedType } from '../packages/core/src/terms/registers.js';
 import { Status, TransferStatus } from '../packages/core/src/terms/status.js';
@@ -19,7 +18,6 @@ interface SyntaxNode {
 
 const TABLES = new Map<string | undefined, Readonly<Record<string, number | string>>>(
   Object.entries({
-    Cell,
     Control,
     Interrupt,
     Operational,

@@ -49,7 +49,8 @@ export {
 } from './events/events.js';
 export { freezeEvent } from './events/freeze.js';
 export { guardReporter, printWarning } from './events/reporting.js';
-export { type NodeName, Tape } from './events/tape.js';
+export { type NodeName, Row } from './events/row.js';
+export { Tape } from './events/tape.js';
 export { explainFrame, type Explanation } from './explain/explain-frame.js';
 export type { Fault, FaultConfig, FaultContext, FaultKind } from './faults/fault.js';
 export type { Criteria } from './faults/selection.js';
@@ -58,7 +59,7 @@ export { type IsoTpResult, reassembleIsoTp } from './isotp/reassemble-iso-tp.js'
 export type { IsoTpOptions } from './isotp/settings.js';
 export { readPlace } from './log/checkpoint.js';
 export { ColumnPacker } from './log/columns/column-packer.js';
-export { ColumnReader } from './log/columns/column-reader.js';
+export { ColumnReader, type MakeEntry } from './log/columns/column-reader.js';
 export { type EventChoice, EVERY_EVENT } from './log/columns/read-shape.js';
 export { type RecordLayout, RECORDS } from './log/format-1.js';
 export type { BusSetup, LogHeader } from './log/header.js';

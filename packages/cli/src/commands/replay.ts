@@ -1,8 +1,6 @@
 import { formatCandumpLine, formatDuration, formatFrame } from '@canloom/codecs/basics';
 import type { Rerun } from 'canloom';
 import { type Command, Option } from 'commander';
-import { count, toJson } from '../terminal/format.js';
-import { reportHandlerErrors } from '../running/handler-errors.js';
 import { applyFlags, type NetworkFlags } from '../flags/network-flags.js';
 import {
   bitrateOption,
@@ -17,6 +15,9 @@ import {
   type TimesFlag,
   timesOption,
 } from '../flags/options.js';
+import { reportHandlerErrors } from '../running/handler-errors.js';
+import { optimiseForLongWork } from '../running/long-work.js';
+import { count, toJson } from '../terminal/format.js';
 import { showProgress } from '../terminal/progress.js';
 import { ExitStatus, type Terminal, UsageError } from '../terminal/terminal.js';
 
@@ -93,6 +94,7 @@ export function defineReplay(program: Command, terminal: Terminal): void {
 
 async function verify(path: string, flags: Flags, terminal: Terminal): Promise<void> {
   const { formatEvent, verifyLog } = await import('canloom');
+  optimiseForLongWork();
   const result = await verifyLog(path, {
     follow: flags.follow,
     plugins: flags.plugin,

@@ -13,6 +13,7 @@ import {
   type TimesFlag,
   timesOption,
 } from '../flags/options.js';
+import { optimiseForLongWork } from '../running/long-work.js';
 import { count } from '../terminal/format.js';
 import { showProgress } from '../terminal/progress.js';
 import type { Terminal } from '../terminal/terminal.js';
@@ -63,6 +64,7 @@ export function defineView(program: Command, terminal: Terminal): void {
     )
     .action(async (log: string, { output, signal: signals, plugin: plugins, ...flags }: Flags) => {
       const { writePage } = await import('@canloom/viewer');
+      optimiseForLongWork();
       const events = await writePage(log, output, {
         ...flags,
         signals,

@@ -5,6 +5,7 @@ import { isUnused } from 'canloom/internal';
 import { count, table } from '../terminal/format.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { reportHandlerErrors } from './handler-errors.js';
+import { optimiseForLongWork } from './long-work.js';
 import { optimiseWhenBusy, prepareOneCore } from './one-core.js';
 
 const DROPS = {
@@ -35,6 +36,7 @@ export async function runNetwork(
   if (network === undefined) throw terminal.signal.reason;
   terminal.endsOnRequest = true;
   if (isHeldBack) optimiseWhenBusy();
+  if (network.clock.kind === 'virtual') optimiseForLongWork();
   network.links$.subscribe(({ detail, client }) =>
     client ? terminal.note(detail) : terminal.warn(detail),
   );

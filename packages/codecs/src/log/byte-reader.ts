@@ -96,7 +96,13 @@ export class ByteReader {
 
   #longUint(first: number): number {
     let value = first & 0x7f;
-    for (let scale = 0x80; scale <= 2 ** 49; scale *= 0x80) {
+    // Up to 28 bits, integer arithmetic does.
+    for (let shift = 7; shift < 28; shift += 7) {
+      const byte = this.byte();
+      value |= (byte & 0x7f) << shift;
+      if (byte <= 0x7f) return value;
+    }
+    for (let scale = 2 ** 28; scale <= 2 ** 49; scale *= 0x80) {
       const byte = this.byte();
       value += (byte & 0x7f) * scale;
       // A small integer that went through a float would stay boxed in every event that holds it.

@@ -98,7 +98,23 @@ class Tally {
   }
 
   addData(data: Uint8Array): void {
-    for (let index = 0; index < data.length; index++) this.add(data[index]!, 8);
+    const { algorithm, crcCoversStuffBits } = this;
+    let { state, stuffBits, crc } = this;
+    // As `add` for each byte, with the sums in variables: this is most of a frame.
+    for (let index = 0; index < data.length; index++) {
+      const byte = data[index]!;
+      const entry = STUFFING[(state << CHUNK_SPACE) | 0x100 | byte]!;
+      const added = (entry >>> 4) & 0xf;
+      state = entry & 0xf;
+      stuffBits += added;
+      crc = crcCoversStuffBits
+        ? algorithm.addBits(crc, entry >>> 8, 8 + added)
+        : algorithm.addBits(crc, byte, 8);
+    }
+    this.state = state;
+    this.stuffBits = stuffBits;
+    this.crc = crc;
+    this.contentBits += 8 * data.length;
   }
 }
 

@@ -7,6 +7,8 @@ import type { Clock, ClockHost, ClockKind, Step, TimeSource, WallTimerWatch } fr
 
 /** Often enough for Ctrl-C and file I/O, seldom enough to cost nothing. */
 const STEPS_BETWEEN_IO = 256;
+/** In virtual time, so many steps without users' code, which may be slow, count as one. */
+const QUIET_STEPS = 8;
 /** Timers of the platform overflow at 24 days. */
 const LONGEST_TIMER_MS = 3_600_000;
 
@@ -235,7 +237,8 @@ export class NetworkClock implements Clock, TimeSource {
         this.#timeNs = alarm.timeNs;
         this.#alarms.remove(alarm);
         const usersCodeRan = alarm.step();
-        if (++this.#stepsSinceIo === STEPS_BETWEEN_IO) {
+        this.#stepsSinceIo += usersCodeRan || this.kind === 'real' ? QUIET_STEPS : 1;
+        if (this.#stepsSinceIo >= QUIET_STEPS * STEPS_BETWEEN_IO) {
           this.#stepsSinceIo = 0;
           return this.#pauseForIo();
         }

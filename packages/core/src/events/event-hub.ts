@@ -12,7 +12,8 @@ import {
 } from './events.js';
 import { freezeEvent } from './freeze.js';
 import { GuardedObservable, type Report, watchRejection } from './guarded-observable.js';
-import { type NodeName, Tape } from './tape.js';
+import type { NodeName } from './row.js';
+import { Tape } from './tape.js';
 
 const EVERY_TYPE = -1;
 
@@ -108,7 +109,7 @@ export class EventHub {
     const seq = this.nextSeq++;
     const event = { seq, time: this.time.nowNs, ...body };
     const audience = this.audienceOf(body.node);
-    this.tape?.setEvent(seq - this.tapeSeq, event, audience.number);
+    this.tape?.at(seq - this.tapeSeq).setEvent(event, audience.number);
     this.publish({ event, seq, bit: EVENT_BITS[body.type], audience });
     this.end();
   }

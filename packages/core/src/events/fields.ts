@@ -3,10 +3,10 @@ import type { CanEvent } from './events.js';
 
 /** What every event has. The bus is that of its node. */
 export interface Head {
-  seq: number;
-  time: number;
-  node: string;
-  bus: string;
+  readonly seq: number;
+  readonly time: number;
+  readonly node: string;
+  readonly bus: string;
 }
 
 /** One field of a record: what is stored, and the way there and back. */

@@ -67,7 +67,7 @@ export class NodeEmitter {
     if (!this.wants(bit) && this.hub.tape === undefined) return;
     const head = { seq, time: this.nowNs, type: body.type, node: this.node };
     const event = Object.assign(head, body);
-    this.hub.tape?.setEvent(seq - this.hub.tapeSeq, event, this.#audience.number);
+    this.hub.tape?.at(seq - this.hub.tapeSeq).setEvent(event, this.#audience.number);
     if (this.wants(bit)) this.publish(seq, bit, event);
   }
 
@@ -108,7 +108,7 @@ export class NodeEmitter {
       result,
       reason,
     } as CallEvent;
-    if (!request) tape?.setEvent(seq - this.hub.tapeSeq, event, this.#audience.number);
+    if (!request) tape?.at(seq - this.hub.tapeSeq).setEvent(event, this.#audience.number);
     if (this.wants(CALL)) this.publish(seq, CALL, event);
   }
 
@@ -249,7 +249,7 @@ export class NodeEmitter {
 
   #note(
     seq: number,
-    { kind }: RecordType,
+    record: RecordType,
     a: number,
     b: number,
     c: number,
@@ -257,8 +257,11 @@ export class NodeEmitter {
     frame?: Frame,
   ): void {
     const { tape, tapeSeq } = this.hub;
-    tape!.set(seq - tapeSeq, seq, this.nowNs, kind, this.#audience.number, a, b, c, d);
-    if (frame !== undefined) tape!.payloads[seq - tapeSeq] = frame;
+    const row = tape!
+      .at(seq - tapeSeq)
+      .place(seq, this.nowNs, this.#audience.number)
+      .set(record, a, b, c, d);
+    if (frame !== undefined) row.payload = frame;
   }
 
   #access(seq: number, bit: number, offset: number, value: number): void {

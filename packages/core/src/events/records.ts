@@ -302,3 +302,10 @@ export function recordTypeOf(event: CanEvent): RecordType {
     ? Records.tx
     : Records[event.type];
 }
+
+/** What each field of the type stores of this event. */
+export function storedFields({ fields }: RecordType, event: CanEvent): unknown[] {
+  return fields.map(({ name, store }) =>
+    store(event[name as keyof CanEvent] as never, event as never),
+  );
+}

@@ -1,9 +1,8 @@
 import { invalidArgument, quote } from '@canloom/codecs';
 import { createFilter } from '../driver/filter.js';
-import { Cell } from '../events/cells.js';
 import type { Field } from '../events/fields.js';
 import { Records, type RecordType } from '../events/records.js';
-import type { Tape } from '../events/tape.js';
+import type { Row } from '../events/row.js';
 import { CALLS } from '../node/calls.js';
 import { checkObject } from './header.js';
 
@@ -19,13 +18,11 @@ export function needsBuilding(type: RecordType): boolean {
 }
 
 /** Throws unless the row, which came from a log, makes a well-formed event. */
-export function checkRow(tape: Tape, row: number): void {
-  const type = tape.record(row);
-  type.numbers.forEach((field, place) =>
-    checkCode(tape.cells[row * Cell.Count + Cell.Numbers + place]!, field),
-  );
-  if (type === Records.call) checkJsonCall(JSON.parse((tape.payloads[row] as string[])[0]!));
-  else if (needsBuilding(type)) tape.event(row);
+export function checkRow(row: Row): void {
+  const type = row.record;
+  type.numbers.forEach((field, place) => checkCode(row.number(place), field));
+  if (type === Records.call) checkJsonCall(JSON.parse((row.payload as string[])[0]!));
+  else if (needsBuilding(type)) row.toEvent();
 }
 
 function checkJsonCall(json: unknown): void {

@@ -1,7 +1,7 @@
 import { ByteReader, ByteWriter, formatFrame, invalidArgument, parseFrame } from '@canloom/codecs';
 import { z } from 'zod';
 import { OUTCOMES } from '../events/records.js';
-import type { NodeName } from '../events/tape.js';
+import type { NodeName } from '../events/row.js';
 import { MOST_LISTED } from '../state/core-fold.js';
 import { type ControllerState, type NetworkState, STATE_REGISTERS } from '../state/state.js';
 import { BUS_STATES } from '../terms/bus-state.js';

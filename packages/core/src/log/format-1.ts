@@ -7,8 +7,10 @@ import {
   Records,
   type RecordType,
   recordTypeOf,
+  storedFields,
 } from '../events/records.js';
-import { storedFields, Tape } from '../events/tape.js';
+import { Row } from '../events/row.js';
+import { Tape } from '../events/tape.js';
 import type { NodeSetup } from '../node/device.js';
 import { checkRow } from './check-row.js';
 import { MAX_BLOCK_EVENTS } from './columns/layout.js';
@@ -52,7 +54,11 @@ export function readRecords(
       const node = source.uint();
       if (node > tape.nodes.length || (node === 0 && !mayLackNode(type)))
         throw invalidArgument(`event ${firstSeq + count} is of no known node`);
-      readRecord(source, type, tape, firstSeq + count, timeNs, node);
+      readRecord(
+        source,
+        type,
+        tape.next().place(firstSeq + count, timeNs, type === Records.link ? 0 : node),
+      );
     }
     source.endSized();
   }
@@ -67,14 +73,7 @@ const mayLackNode = (type: RecordType): boolean => type === Records.fault || typ
 const isLeftOut = (type: RecordType, stored: readonly unknown[], index: number): boolean =>
   type === Records.tx && index > 2 && ((stored[1] as number) & SCHEDULED) === 0;
 
-function readRecord(
-  source: ByteReader,
-  given: RecordType,
-  tape: Tape,
-  seq: number,
-  timeNs: number,
-  node: number,
-): void {
+function readRecord(source: ByteReader, given: RecordType, row: Row): Row {
   const stored: unknown[] = given === Records.call ? [source.uint()] : [];
   const type = given === Records.call && source.byte() === CallForm.Tx ? Records.tx : given;
   for (let index = stored.length; index < type.fields.length; index++) {
@@ -83,8 +82,8 @@ function readRecord(
       stored.push(clientIn(stored[2] as string));
     else stored.push(readField(source, type.fields[index]!));
   }
-  tape.setFields(tape.size, seq, timeNs, type, type === Records.link ? 0 : node, stored);
-  checkRow(tape, tape.size - 1);
+  checkRow(row.setFields(type, stored));
+  return row;
 }
 
 function readField(source: ByteReader, { holds }: Field): unknown {
@@ -110,13 +109,9 @@ function write(out: ByteWriter, event: CanEvent): void {
 }
 
 function layoutOf(type: RecordType): RecordLayout {
-  const nodes: NodeSetup[] = [];
-  let tape: Tape | undefined;
   const read = (source: ByteReader, seq: number, time: number, setup?: NodeSetup): CanEvent => {
-    if (setup) nodes[0] = setup;
-    (tape ??= new Tape(nodes)).size = 0;
-    readRecord(source, type, tape, seq, time, setup ? 1 : 0);
-    return tape.event(0);
+    const nodes = setup && type !== Records.link ? [setup] : [];
+    return readRecord(source, type, new Row(nodes).place(seq, time, nodes.length)).toEvent();
   };
   return { kind: type.kind, write, read, ...(mayLackNode(type) && { readWithoutNode: read }) };
 }

@@ -11,11 +11,12 @@ import {
 } from '@canloom/codecs';
 import { sameValue } from '../collections/same-value.js';
 import type { CanEvent } from '../events/events.js';
+import type { Row } from '../events/row.js';
 import { Tape } from '../events/tape.js';
 import type { NetworkState } from '../state/state.js';
 import { decodeCheckpoint, readPlace } from './checkpoint.js';
-import { ColumnReader } from './columns/column-reader.js';
-import { EVERY_EVENT, type EventChoice } from './columns/read-shape.js';
+import { ColumnReader, type MakeEntry } from './columns/column-reader.js';
+import { type EventChoice, EVERY_EVENT } from './columns/read-shape.js';
 import { readRecords } from './format-1.js';
 import { type LogHeader, parseHeader } from './header.js';
 import { LogIndex } from './log-index.js';
@@ -38,10 +39,15 @@ export interface EventsPart {
   readonly block: Block;
   readonly fromNs: number;
   readonly toNs: number;
+  readonly count: number;
   /** False in format 1, where `unpack` has to come before the next block is read. */
   readonly canWait: boolean;
-  /** Can be done once. The tape is valid until the next block is unpacked. */
-  unpack(choice?: EventChoice): Tape;
+  /** Can be done once. The rows are valid until the next block is unpacked. */
+  unpack(choice?: EventChoice): Row[];
+  /** Instead, and faster: each slice is valid until the next. Damage behind valid CRCs may show only after some. */
+  slices(choice?: EventChoice): Iterable<Row[]>;
+  /** Instead, and fastest: only its frames on the buses. Undefined, with nothing used up, if it has errors or is of format 1. */
+  traffic<Entry>(make: MakeEntry<Entry>): Entry[] | undefined;
 }
 
 export interface CheckpointPart {
@@ -55,6 +61,8 @@ export interface CheckpointPart {
 /** `nothing` is a header, an end, damage that was skipped, or a block of an unknown kind. */
 export type LogPart = EventsPart | CheckpointPart | { readonly holds: 'nothing' };
 
+/** So many rows stay in the processor's cache. */
+const SLICE_ROWS = 1024;
 const NOTHING: LogPart = { holds: 'nothing' };
 
 export function damageAt(offset: number, problem: string): CanloomError {
@@ -106,7 +114,7 @@ export class LogDecoder {
   /** The next block's events, which may be none; undefined when more bytes are needed. */
   next(): CanEvent[] | undefined {
     const part = this.nextPart();
-    return part && (part.holds === 'events' ? part.unpack().events() : []);
+    return part && (part.holds === 'events' ? part.unpack().map((row) => row.toEvent()) : []);
   }
 
   /** The next block, still packed; undefined when more bytes are needed. */
@@ -167,7 +175,17 @@ export class LogDecoder {
     this.skippedRecords += count - tape.size;
     this.#nextSeq = seq + count;
     this.#timeNs = toNs;
-    return { holds: 'events', block, fromNs, toNs, canWait: false, unpack: () => tape };
+    return {
+      holds: 'events',
+      block,
+      fromNs,
+      toNs,
+      count,
+      canWait: false,
+      unpack: () => tape.rows,
+      slices: () => [tape.rows],
+      traffic: () => undefined,
+    };
   }
 
   #readColumns(block: Block): LogPart {
@@ -176,19 +194,31 @@ export class LogDecoder {
     this.#checkStart(seq, fromNs);
     this.#nextSeq = seq + count;
     this.#timeNs = toNs;
-    const unpack = (choice = EVERY_EVENT): Tape => {
+    const guarded = <Result>(read: () => Result): Result | never[] => {
       try {
-        columns.unpack(this.#tape, choice);
-        this.skippedRecords += columns.skippedRecords;
+        return read();
       } catch (error) {
-        this.#tape.size = 0;
         // Its head may be as wrong as the rest.
         this.#timeNs = fromNs;
         this.#damage(block.offset, messageOf(error));
+        return [];
       }
-      return this.#tape;
     };
-    return { holds: 'events', block, fromNs, toNs, canWait: true, unpack };
+    const unpack = (choice = EVERY_EVENT, enough?: number): Row[] =>
+      guarded(() => {
+        const rows = columns.unpack(this.#tape, choice, enough);
+        if (columns.isDone) this.skippedRecords += columns.skippedRecords;
+        return rows;
+      });
+    const traffic: EventsPart['traffic'] = (make) =>
+      guarded(() => columns.traffic(this.#tape.nodes, make));
+    function* slices(choice?: EventChoice): Generator<Row[]> {
+      for (let rows; (rows = unpack(choice, SLICE_ROWS)).length > 0;) {
+        yield rows;
+        if (columns.isDone) return;
+      }
+    }
+    return { holds: 'events', block, fromNs, toNs, count, canWait: true, unpack, slices, traffic };
   }
 
   #readCheckpoint(block: Block): LogPart {

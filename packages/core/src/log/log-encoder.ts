@@ -7,7 +7,7 @@ import {
   MAX_BLOCK_BYTES,
 } from '@canloom/codecs';
 import { type CanEvent, EVENT_BITS } from '../events/events.js';
-import { Tape } from '../events/tape.js';
+import { Row } from '../events/row.js';
 import type { NetworkState } from '../state/state.js';
 import { encodeCheckpoint } from './checkpoint.js';
 import { ColumnPacker } from './columns/column-packer.js';
@@ -25,7 +25,7 @@ export class LogEncoder {
   readonly #nodeNumbers: Map<string | null, number>;
   readonly #packer = new ColumnPacker();
   readonly #index = new LogIndex();
-  readonly #single: Tape;
+  readonly #single: Row;
   readonly #checkpointEvents: number;
   #nextSeq = 0;
   #checkpointSeq = 0;
@@ -35,7 +35,7 @@ export class LogEncoder {
   constructor(nodes: LogHeader['nodes'], compression: Compression) {
     this.#compression = compression;
     this.#nodeNumbers = new Map(nodes.map(({ name }, index) => [name, index + 1]));
-    this.#single = new Tape(nodes);
+    this.#single = new Row(nodes);
     this.#checkpointEvents = Math.max(CHECKPOINT_EVENTS, CHECKPOINT_EVENTS_PER_NODE * nodes.length);
   }
 
@@ -65,15 +65,13 @@ export class LogEncoder {
     seq: number = event.seq,
     node: string | null = event.node,
   ): void {
-    this.#single.setEvent(0, event, this.#nodeNumbers.get(node) ?? 0);
-    this.#single.restamp(0, seq, event.time);
-    this.addRows(this.#single, 0, 1);
+    const number = this.#nodeNumbers.get(node) ?? 0;
+    this.addRow(this.#single.setEvent(event, number).place(seq, event.time, number));
   }
 
-  /** From `first` up to `end`, which is later. */
-  addRows(tape: Tape, first: number, end: number): void {
-    this.#packer.add(tape, first, end);
-    this.#nextSeq = tape.seq(end - 1) + 1;
+  addRow(row: Row): void {
+    this.#packer.add(row);
+    this.#nextSeq = row.seq + 1;
   }
 
   /** The events added since the last block; no bytes if there are none. */

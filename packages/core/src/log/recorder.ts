@@ -36,18 +36,18 @@ export class Recorder {
   ) {}
 
   /** Takes the events of one operation. */
-  readonly record = (tape: Tape): void => {
+  readonly record = ({ pool, size }: Tape): void => {
     if (this.#failed) return;
     const { encoder } = this;
-    for (let row = 0; row < tape.size; row += ROWS_BETWEEN_LOOKS) {
-      if (encoder.isFull) this.flush();
-      encoder.addRows(tape, row, Math.min(row + ROWS_BETWEEN_LOOKS, tape.size));
+    for (let place = 0; place < size; place++) {
+      if (place % ROWS_BETWEEN_LOOKS === 0 && encoder.isFull) this.flush();
+      encoder.addRow(pool[place]!);
     }
-    const timeNs = (this.#timeNs = tape.time(0));
+    const { seq, time: timeNs } = pool[size - 1]!;
+    this.#timeNs = timeNs;
+
     if (encoder.isCheckpointDue) {
-      this.#write(
-        encoder.takeCheckpoint(liveNetworkState(this.devices, tape.seq(tape.size - 1), timeNs)),
-      );
+      this.#write(encoder.takeCheckpoint(liveNetworkState(this.devices, seq, timeNs)));
     } else if (this.#cancelFlush === undefined) {
       this.#cancelFlush = this.host.setTimer(() => this.flush(), FLUSH_DELAY_MS);
       this.#waitingSinceNs = this.host.wallNs();

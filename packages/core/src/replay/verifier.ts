@@ -4,6 +4,7 @@ import { BusFrame } from '../contracts/bus-frame.js';
 import type { LinkSettings } from '../contracts/transport.js';
 import { EventHub } from '../events/event-hub.js';
 import type { CallEvent, CanEvent, FrameEvent } from '../events/events.js';
+import type { Row } from '../events/row.js';
 import type { Tape } from '../events/tape.js';
 import type { LogHeader } from '../log/header.js';
 import { CALLS, checkFreshTxRequest } from '../node/calls.js';
@@ -59,25 +60,17 @@ export class Verifier {
     return this.#compare(recorded);
   }
 
-  /** The same for the rows of a tape with the header's nodes. Only inputs are built as objects. */
-  checkTape(tape: Tape): Difference | undefined {
-    const produced = this.#produced;
-    for (let row = 0; row < tape.size;) {
-      const node = tape.node(row);
-      if (
-        this.#isCaughtUp &&
-        !this.#execute(tape.event(row), node > 0 ? this.#devices[node - 1] : undefined)
-      ) {
-        row++;
-        continue;
-      }
-      const most = Math.min(tape.size - row, produced.size - this.#compared);
-      const equal = tape.countEqual(row, produced, this.#compared, most);
-      row += equal;
-      this.#compared += equal;
-      const difference = equal > 0 ? undefined : this.#compare(tape.event(row++));
-      if (difference) return difference;
-    }
+  /** The same for a row with the header's nodes. Only an input is built as an object. */
+  checkRow(row: Row): Difference | undefined {
+    const { nodeNumber } = row;
+    if (
+      this.#isCaughtUp &&
+      !this.#execute(row.toEvent(), nodeNumber > 0 ? this.#devices[nodeNumber - 1] : undefined)
+    )
+      return undefined;
+    if (this.#isCaughtUp || !row.equals(this.#produced.pool[this.#compared]!))
+      return this.#compare(row.toEvent());
+    this.#compared++;
     return undefined;
   }
 
@@ -108,7 +101,7 @@ export class Verifier {
   }
 
   #takeProduced(): CanEvent | null {
-    return this.#isCaughtUp ? null : this.#produced.event(this.#compared++);
+    return this.#isCaughtUp ? null : this.#produced.pool[this.#compared++]!.toEvent();
   }
 
   #compare(recorded: CanEvent): Difference | undefined {

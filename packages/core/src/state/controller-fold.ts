@@ -2,19 +2,21 @@ import { sameValue } from '../collections/same-value.js';
 import { type Counts, isFailedTx } from '../events/counts.js';
 import type { CallEvent, CanEvent } from '../events/events.js';
 import { OUTCOMES, QUEUES, Records } from '../events/records.js';
-import type { Tape } from '../events/tape.js';
+import type { Row } from '../events/row.js';
 import { CAUSE_CODES } from '../terms/causes.js';
 import { Status, TransferStatus } from '../terms/status.js';
 import { append, CoreFold } from './core-fold.js';
 import type { ControllerState, OpenTransfer } from './state.js';
 
-const REGISTER_WRITE = Records['register-write'].kind;
-const REGISTER_READ = Records['register-read'].kind;
-const INTERRUPT = Records.interrupt.kind;
-const BUFFER_USED = Records['buffer-used'].kind;
-const RECEIVED = Records.received.kind;
-const FRAME = Records.frame.kind;
-const TX_START = Records['tx-start'].kind;
+const {
+  'register-write': REGISTER_WRITE,
+  'register-read': REGISTER_READ,
+  interrupt: INTERRUPT,
+  'buffer-used': BUFFER_USED,
+  received: RECEIVED,
+  frame: FRAME,
+  'tx-start': TX_START,
+} = Records;
 
 /** The fold of one node's events. It changes in place, and gives its state when asked. */
 export class ControllerFold {
@@ -56,19 +58,19 @@ export class ControllerFold {
   }
 
   /** The same as adding the row's event, which for most of a frame's need not be built. */
-  addRow(tape: Tape, row: number): void {
-    switch (tape.kind(row)) {
+  addRow(row: Row): void {
+    switch (row.record) {
       case REGISTER_WRITE:
-        return this.core.write(tape.number(row, 0), tape.number(row, 1));
+        return this.core.write(row.a, row.b);
       case REGISTER_READ:
         return this.core.popUsed();
       case INTERRUPT:
-        return this.core.raise(tape.number(row, 0));
+        return this.core.raise(row.a);
       case BUFFER_USED:
-        return this.core.pushUsed(QUEUES[tape.number(row, 1)]!, {
-          address: tape.number(row, 0),
-          outcome: OUTCOMES[tape.number(row, 2)]!,
-          cause: CAUSE_CODES[tape.number(row, 3)]!,
+        return this.core.pushUsed(QUEUES[row.b]!, {
+          address: row.number(0),
+          outcome: OUTCOMES[row.c]!,
+          cause: CAUSE_CODES[row.d]!,
         });
       case RECEIVED:
         return void this.#counts.received++;
@@ -76,7 +78,7 @@ export class ControllerFold {
       case TX_START:
         return;
       default:
-        this.add(tape.event(row));
+        this.add(row.toEvent());
     }
   }
 

@@ -1,15 +1,15 @@
-import type { Tape } from '../events/tape.js';
+import type { Row } from '../events/row.js';
 import { ControllerFold } from './controller-fold.js';
 import type { NetworkState } from './state.js';
 
-/** What `reduceState` does, for many events: in place, and from the rows of a tape. */
+/** What `reduceState` does, for many events: in place, and from their rows. */
 export class NetworkFold {
   readonly #nodes: ControllerFold[];
   #seq: number;
   #time: number;
   #frames: number;
 
-  /** `names` are in the order of the tape's nodes. */
+  /** `names` are in the order of the rows' nodes. */
   constructor(
     start: NetworkState,
     private readonly names: readonly string[],
@@ -27,11 +27,11 @@ export class NetworkFold {
     return { seq: this.#seq, time: this.#time, frames: this.#frames, nodes };
   }
 
-  add(tape: Tape, row: number): void {
-    const node = tape.node(row);
-    this.#seq = tape.seq(row);
-    this.#time = tape.time(row);
-    if (tape.isPrimary(row)) this.#frames++;
-    if (node > 0) this.#nodes[node - 1]!.addRow(tape, row);
+  add(row: Row): void {
+    const node = row.nodeNumber;
+    this.#seq = row.seq;
+    this.#time = row.time;
+    if (row.isPrimary) this.#frames++;
+    if (node > 0) this.#nodes[node - 1]!.addRow(row);
   }
 }

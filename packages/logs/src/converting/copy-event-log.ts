@@ -46,14 +46,14 @@ export async function copyEventLog(
         taken.splice(0, Infinity, upgrade.start());
       }
       if (part.holds === 'events') {
-        const tape = reader.unpack(part);
-        for (let row = 0; row < tape.size; row++) if (tape.isPrimary(row)) frames++;
+        const rows = reader.unpack(part);
+        for (const row of rows) if (row.isPrimary) frames++;
         if (upgrade && reader.skippedEvents > 0)
           throw new CanloomError(
             'unsupported',
             `${input.name} has events that need a newer Canloom, and an upgrade would lose them`,
           );
-        if (upgrade) taken.push(...upgrade.add(tape));
+        if (upgrade) taken.push(...upgrade.add(rows));
       }
       yield* taken.splice(0);
     }

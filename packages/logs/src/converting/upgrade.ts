@@ -4,7 +4,7 @@ import {
   type LogEnding,
   type LogHeader,
   NetworkFold,
-  type Tape,
+  type Row,
 } from '@canloom/core';
 import { zlibCompression } from '../formats/canlog/compression.js';
 import { nodeNames } from '../reading/read-events.js';
@@ -26,16 +26,16 @@ export class Upgrade {
   }
 
   /** Gives the blocks that these events complete. */
-  *add(tape: Tape): Generator<Uint8Array> {
+  *add(rows: readonly Row[]): Generator<Uint8Array> {
     const encoder = this.#encoder;
-    for (let row = 0; row < tape.size; row++) {
+    for (const row of rows) {
       // The log does not mark where an operation ends, but none lasts beyond its instant.
-      const isBetween = tape.time(row) > this.#timeNs;
+      const isBetween = row.time > this.#timeNs;
       if (isBetween && encoder.isCheckpointDue) yield encoder.takeCheckpoint(this.#fold.state);
       else if (encoder.isFull) yield encoder.takeBlock();
-      this.#timeNs = tape.time(row);
-      encoder.addRows(tape, row, row + 1);
-      this.#fold.add(tape, row);
+      this.#timeNs = row.time;
+      encoder.addRow(row);
+      this.#fold.add(row);
     }
   }
 

@@ -74,14 +74,15 @@ export async function* readEvents(
     if (!checked) checkKnown('node', nodes, nodeNames(reader.header));
     checked = true;
     if (part.holds !== 'events' || part.toNs < fromNs) continue;
-    const tape = reader.unpack(part, choice);
-    for (let row = 0; row < tape.size && tape.time(row) <= toNs; row++) {
-      if (tape.time(row) < fromNs || (tape.record(row).bit & choice.types) === 0) continue;
-      const event = tape.event(row);
+    const rows = reader.unpack(part, choice);
+    for (const row of rows) {
+      if (row.time > toNs) return;
+      if (row.time < fromNs || (row.record.bit & choice.types) === 0) continue;
+      const event = row.toEvent();
       if (nodes?.includes(event.node ?? '') !== false) yield freezeEvent(event);
     }
     // A block that was skipped as damaged says nothing about the time.
-    if (part.toNs > toNs && (tape.size > 0 || !query.salvage)) return;
+    if (part.toNs > toNs && !query.salvage) return;
   }
 }
 

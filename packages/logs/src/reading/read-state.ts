@@ -77,8 +77,8 @@ class LazyFold {
       names,
     ));
     for (const part of this.#waiting.splice(0)) {
-      const tape = reader.unpack(part);
-      for (let row = 0; row < tape.size && tape.time(row) <= this.atNs; row++) fold.add(tape, row);
+      for (const rows of reader.slices(part))
+        for (const row of rows) if (row.time <= this.atNs) fold.add(row);
     }
     this.#waitingBytes = 0;
     return fold;

@@ -3,8 +3,8 @@ import {
   type CheckpointPart,
   damageAt,
   type Difference,
+  type Row,
   sameValue,
-  type Tape,
   Verifier,
 } from '@canloom/core';
 import { openEventLog } from '../reading/read-events.js';
@@ -36,8 +36,10 @@ export async function verifyLog(
   for await (const part of reader.parts(chunks)) {
     const replay = (verifier ??= reader.named(() => new Verifier(reader.header)));
     if (part.holds === 'checkpoint') reader.named(() => checkCheckpoint(part, replay));
-    const difference = part.holds === 'events' && checkEvents(reader.unpack(part), replay, passed);
-    if (difference) return { ok: false, ...passed, cut: false, difference };
+    for (const rows of part.holds === 'events' ? reader.slices(part) : []) {
+      const difference = checkEvents(rows, replay, passed);
+      if (difference) return { ok: false, ...passed, cut: false, difference };
+    }
   }
   const { cut } = reader.ending!;
   const difference = (cut ? undefined : verifier!.finish()) ?? null;
@@ -45,17 +47,17 @@ export async function verifyLog(
 }
 
 function checkEvents(
-  tape: Tape,
+  rows: readonly Row[],
   verifier: Verifier,
   passed: { events: number; frames: number },
 ): Difference | undefined {
-  const difference = verifier.checkTape(tape);
-  const endSeq = difference?.seq ?? Infinity;
-  for (let row = 0; row < tape.size && tape.seq(row) < endSeq; row++) {
+  for (const row of rows) {
+    const difference = verifier.checkRow(row);
+    if (difference) return difference;
     passed.events++;
-    if (tape.isPrimary(row)) passed.frames++;
+    if (row.isPrimary) passed.frames++;
   }
-  return difference;
+  return undefined;
 }
 
 /** Readers take a checkpoint at its word, so one that lies is damage. */

@@ -1,5 +1,5 @@
 import type { DbcMessage } from '@canloom/codecs';
-import type { ControllerState, EventType, NodeName, Tape } from '@canloom/core';
+import type { ControllerState, EventType, NodeName, Row } from '@canloom/core';
 import type { Snapshot } from './node-fold.js';
 import type { Queued } from './queued-frames.js';
 
@@ -143,6 +143,6 @@ export interface Summary extends LogSummary {
 }
 
 /** Among the tallies. */
-export function typeOf(tape: Tape, row: number): number {
-  return tape.isPrimary(row) ? PRIMARY : 31 - Math.clz32(tape.record(row).bit);
+export function typeOf(row: Row): number {
+  return row.isPrimary ? PRIMARY : 31 - Math.clz32(row.record.bit);
 }

@@ -2,8 +2,8 @@ import {
   ControllerFold,
   type ControllerState,
   initialState,
+  type Row,
   STATE_REGISTERS,
-  type Tape,
 } from '@canloom/core';
 
 export type RegisterName = keyof ControllerState['registers'];
@@ -26,8 +26,7 @@ export class NodeFold {
   readonly #fold: ControllerFold;
   /** By a register's place: `seq`, or -1 if it has never changed; time; and the value before. */
   readonly #changes = new Float64Array(3 * STATE_REGISTERS.length).fill(-1);
-  #seq = 0;
-  #time = 0;
+  #row: Row | undefined;
 
   constructor(
     { state, changes }: Snapshot = { state: initialState(['node']).nodes.node!, changes: {} },
@@ -38,8 +37,8 @@ export class NodeFold {
       if (change) this.#changes.set([change.seq, change.time, change.before], 3 * place);
     });
     this.#fold.core.onChange = (place, before) => {
-      this.#changes[3 * place] = this.#seq;
-      this.#changes[3 * place + 1] = this.#time;
+      this.#changes[3 * place] = this.#row!.seq;
+      this.#changes[3 * place + 1] = this.#row!.time;
       this.#changes[3 * place + 2] = before;
     };
   }
@@ -57,9 +56,8 @@ export class NodeFold {
     return { state: this.#fold.state, changes };
   }
 
-  add(tape: Tape, row: number): void {
-    this.#seq = tape.seq(row);
-    this.#time = tape.time(row);
-    this.#fold.addRow(tape, row);
+  add(row: Row): void {
+    this.#row = row;
+    this.#fold.addRow(row);
   }
 }

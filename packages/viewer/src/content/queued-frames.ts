@@ -1,5 +1,5 @@
 import type { Frame } from '@canloom/codecs';
-import { bitsOf, EVENT_BITS, Register, type Tape } from '@canloom/core';
+import { bitsOf, EVENT_BITS, Register, type Row } from '@canloom/core';
 
 export interface Queued {
   readonly byAddress: Map<number, Frame>;
@@ -9,7 +9,7 @@ export interface Queued {
 /** Only a made-up log has more addresses. */
 const MOST_REMEMBERED = 256;
 const { call: CALL, 'register-write': REGISTER_WRITE } = EVENT_BITS;
-const FIFOS: readonly number[] = [Register.HI_TX_FIFO, Register.LO_TX_FIFO];
+const { HI_TX_FIFO, LO_TX_FIFO } = Register;
 const OF_AN_ATTEMPT = bitsOf(['tx-start', 'tx-due', 'tx-failed', 'arbitration-lost', 'bus-error']);
 
 /** Remembers which frame the driver put in each TX descriptor, since events name only the address. */
@@ -27,14 +27,14 @@ export class QueuedFrames {
   }
 
   /** Give it every event of one node. Returns the frame that the event is about. */
-  follow(tape: Tape, row: number): Frame | undefined {
-    const { bit, hasFrame } = tape.record(row);
-    if (bit === CALL) this.#called = tape.frame(row);
-    if (hasFrame) return tape.frame(row);
-    if (bit === REGISTER_WRITE && FIFOS.includes(tape.number(row, 0)))
-      this.#queue(tape.number(row, 1));
+  follow(row: Row): Frame | undefined {
+    const { bit, hasFrame } = row.record;
+    if (bit === CALL) this.#called = row.frame;
+    if (hasFrame) return row.frame;
+    if (bit === REGISTER_WRITE && (row.a === HI_TX_FIFO || row.a === LO_TX_FIFO))
+      this.#queue(row.number(1));
     if ((bit & OF_AN_ATTEMPT) === 0) return undefined;
-    const { address } = tape.event(row) as { address: number | null };
+    const { address } = row.toEvent() as { address: number | null };
     return address === null ? undefined : this.#byAddress.get(address);
   }
 

@@ -1,4 +1,4 @@
-import { ColumnReader, type EventChoice, type Tape } from '@canloom/core';
+import { ColumnReader, type EventChoice, type Row, type Tape } from '@canloom/core';
 
 /** The rows of a block, with the times and, if `jumps` has them, the numbers that its events had. */
 export function unpackBlock(
@@ -7,14 +7,15 @@ export function unpackBlock(
   choice: EventChoice,
   fromNs: number,
   jumps: ReadonlyMap<number, number> = new Map(),
-): Tape {
+): Row[] {
   const columns = new ColumnReader(content);
-  columns.unpack(tape, choice);
-  if (fromNs === columns.fromNs && jumps.size === 0) return tape;
-  for (let row = 0, shift = 0; row < tape.size; row++) {
-    const seq = tape.seq(row);
-    shift = (jumps.get(seq - columns.seq) ?? seq + shift) - seq;
-    tape.restamp(row, seq + shift, tape.time(row) - columns.fromNs + fromNs);
+  const rows = columns.unpack(tape, choice);
+  if (fromNs === columns.fromNs && jumps.size === 0) return rows;
+  let shift = 0;
+  for (const row of rows) {
+    shift = (jumps.get(row.seq - columns.seq) ?? row.seq + shift) - row.seq;
+    row.seq += shift;
+    row.time += fromNs - columns.fromNs;
   }
-  return tape;
+  return rows;
 }

@@ -1,4 +1,4 @@
-import { ColumnPacker, type Tape } from '@canloom/core';
+import { ColumnPacker, type Row } from '@canloom/core';
 
 /** The page unpacks a block while the user waits, and a frame costs it most. */
 const MOST_FRAMES = 8192;
@@ -25,13 +25,13 @@ export class BlockBuilder {
     return this.#frames >= MOST_FRAMES || this.#columns.isFull;
   }
 
-  add(tape: Tape, row: number): void {
-    const seq = tape.seq(row);
-    if (this.isEmpty) this.#fromNs = tape.time(row);
+  add(row: Row): void {
+    const seq = row.seq;
+    if (this.isEmpty) this.#fromNs = row.time;
     else if (seq !== this.#seq + 1) this.#jumps.set(this.#columns.count, seq);
-    if (tape.isPrimary(row)) this.#frames++;
+    if (row.isPrimary) this.#frames++;
     this.#seq = seq;
-    this.#columns.add(tape, row, row + 1);
+    this.#columns.add(row);
   }
 
   /** The content is valid until the next is taken. */

@@ -1,5 +1,5 @@
-import { BlockKind, type Frame } from '@canloom/codecs';
-import { bitsOf, busTimeAt, isUnused, type LogHeader, type Tape } from '@canloom/core';
+import type { Frame } from '@canloom/codecs';
+import { bitsOf, busTimeAt, isUnused, type LogHeader, type Row } from '@canloom/core';
 import { EventLogReader } from '@canloom/logs';
 import {
   FAULT_TYPES,
@@ -15,6 +15,8 @@ import { Outages } from './outages.js';
 import type { Origin, Packer, Stretch, Track } from './packer.js';
 import type { Source } from './source.js';
 
+/** A smaller block of the log is packed again, together with its neighbours. */
+const FEWEST_CARRIED = 2 ** 14;
 const OUTAGE_BITS = bitsOf(FAULT_TYPES);
 
 /** Folds a .canlog from its first event, so that each register's last change is known at any time. */
@@ -33,23 +35,29 @@ export async function* packEventLog(
   )) {
     network ??= new NetworkTrack(reader.header, fromNs);
     if (part.holds !== 'events') continue;
-    const tape = reader.unpack(part);
-    let [first, end] = [0, tape.size];
-    while (end > 0 && tape.time(end - 1) > toNs) end--;
-    for (; first < end && tape.time(first) < fromNs; first++)
-      network.follow(network.trackOf(tape, first), tape, first);
-    const isWhole =
-      part.block.kind === BlockKind.Columns &&
-      end - first === tape.size &&
-      reader.skippedEvents === 0;
-    yield* packer.add(network, tape, first, end, isWhole ? part.block.bytes : undefined);
-    if (end < tape.size) return network.finish(toNs);
+    if (
+      part.fromNs >= fromNs &&
+      part.toNs <= toNs &&
+      part.count >= FEWEST_CARRIED &&
+      part.canWait &&
+      !salvage
+    ) {
+      yield* packer.carry(network, reader.slices(part), part.block.bytes);
+      continue;
+    }
+    const rows = reader.unpack(part);
+    for (const row of rows) if (row.time < fromNs) network.follow(network.trackOf(row), row);
+    yield* packer.add(
+      network,
+      rows.filter(({ time }) => time >= fromNs && time <= toNs),
+    );
+    if (rows.length > 0 && part.toNs > toNs) return network.finish(toNs);
   }
   return network!.finish(Math.min(toNs, reader.ending!.durationNs));
 }
 
 class NetworkTrack implements Origin {
-  /** By their numbers on the tape, from their first event on, so that a node without any takes no room. */
+  /** By their numbers in the log, from their first event on, so that a node without any takes no room. */
   readonly #byNumber: (NodeTrack | undefined)[];
   readonly #nodes: NodeTrack[] = [];
   readonly #outages: Outages;
@@ -62,8 +70,8 @@ class NetworkTrack implements Origin {
     this.#outages = new Outages(fromNs);
   }
 
-  trackOf(tape: Tape, row: number): NodeTrack | undefined {
-    const number = tape.node(row);
+  trackOf(row: Row): NodeTrack | undefined {
+    const number = row.nodeNumber;
     const known = this.#byNumber[number];
     if (known !== undefined || number === 0) return known;
     const track = new NodeTrack(this.header, number, this.#nodes.length);
@@ -71,12 +79,12 @@ class NetworkTrack implements Origin {
     return (this.#byNumber[number] = track);
   }
 
-  follow(node: NodeTrack | undefined, tape: Tape, row: number): Frame | undefined {
-    if ((tape.record(row).bit & OUTAGE_BITS) === 0) {
-      node!.fold.add(tape, row);
-      return node!.frames.follow(tape, row);
+  follow(node: NodeTrack | undefined, row: Row): Frame | undefined {
+    if ((row.record.bit & OUTAGE_BITS) === 0) {
+      node!.fold.add(row);
+      return node!.frames.follow(row);
     }
-    const event = tape.event(row);
+    const event = row.toEvent();
     this.#outages.follow(event);
     return strikeOf(event)?.frame;
   }

@@ -7,7 +7,7 @@ import {
   type Frame,
   invalidArgument,
 } from '@canloom/codecs';
-import { bitsOf, idKey, type Tape } from '@canloom/core';
+import { bitsOf, idKey, type Row } from '@canloom/core';
 import { zlibCompression } from '@canloom/logs';
 import {
   type BlockContext,
@@ -38,8 +38,6 @@ export interface Stretch {
   readonly toNs: number;
 }
 
-/** A smaller block of the log is packed again, together with its neighbours. */
-const FEWEST_CARRIED = 2 ** 14;
 const NOTABLE_BITS = bitsOf(NOTABLE_TYPES);
 
 /** What the packer needs to know of a node, or of a channel. */
@@ -55,9 +53,9 @@ export interface Track {
 /** Where the packer's rows come from. */
 export interface Origin {
   /** Undefined for an event of no node. */
-  trackOf(tape: Tape, row: number): Track | undefined;
+  trackOf(row: Row): Track | undefined;
   /** Takes the row in. Returns the frame that it is about, which it need not carry itself. */
-  follow(track: Track | undefined, tape: Tape, row: number): Frame | undefined;
+  follow(track: Track | undefined, row: Row): Frame | undefined;
 }
 
 /** Lays rows out in blocks that the page can unpack alone, and sums up what it needs of them all. */
@@ -72,6 +70,7 @@ export class Packer {
   #starts: BlockContext['nodes'] = new Map();
   /** Of the latest row of this block. Most rows follow one of the same node. */
   #track: Track | undefined;
+  #isInBlock = false;
   #bytes = 0;
 
   /** `onFrame` is told of each frame on a bus. */
@@ -81,20 +80,22 @@ export class Packer {
     private readonly onFrame?: (bus: string, frame: Frame, index: number) => void,
   ) {}
 
-  /** Gives the parts that these rows complete. `block` has just these rows, if the log has such a one. Throws past the limits. */
-  add(origin: Origin, tape: Tape, first: number, end: number, block?: Uint8Array): Part[] {
-    const builder = this.#builder;
-    const isCarried = block !== undefined && end - first >= FEWEST_CARRIED;
-    const parts = isCarried ? this.flush() : [];
-    for (let row = first; row < end; row++) {
-      if (isCarried ? row === first : builder.isEmpty) this.#beginBlock(tape, row);
-      this.#follow(origin, tape, row);
-      if (isCarried) continue;
-      builder.add(tape, row);
-      if (builder.isFull) parts.push(...this.flush());
+  /** Gives the parts that these rows complete. Throws past the limits. */
+  add(origin: Origin, rows: readonly Row[]): Part[] {
+    const parts: Part[] = [];
+    for (const row of rows) {
+      this.#follow(origin, row);
+      this.#builder.add(row);
+      if (this.#builder.isFull) parts.push(...this.flush());
     }
-    if (end > first) this.lastSeq = tape.seq(end - 1);
-    return isCarried ? [...parts, ...this.#endBlock(block, new Map())] : parts;
+    return parts;
+  }
+
+  /** The same for all the rows of a block of the log, which goes into the page as it is. */
+  carry(origin: Origin, slices: Iterable<readonly Row[]>, block: Uint8Array): Part[] {
+    const parts = this.flush();
+    for (const rows of slices) for (const row of rows) this.#follow(origin, row);
+    return this.#isInBlock ? [...parts, ...this.#endBlock(block, new Map())] : parts;
   }
 
   flush(): Part[] {
@@ -112,11 +113,12 @@ export class Packer {
     ];
   }
 
-  #beginBlock(tape: Tape, row: number): void {
-    const fromNs = tape.time(row);
+  #beginBlock(row: Row): void {
+    const fromNs = row.time;
     if (this.#bytes + this.#tallies.out.length + this.#notable.out.length >= this.limits.bytes)
       this.#refuse(`${this.limits.bytes / 1e6} MB of packed events`, fromNs);
-    this.blocks.push({ index: this.count, seq: tape.seq(row), fromNs });
+    this.#isInBlock = true;
+    this.blocks.push({ index: this.count, seq: row.seq, fromNs });
   }
 
   #endBlock(block: Uint8Array, jumps: BlockContext['jumps']): Part[] {
@@ -127,6 +129,7 @@ export class Packer {
     this.#tallies.endBlock();
     this.#starts = new Map();
     this.#track = undefined;
+    this.#isInBlock = false;
     this.#bytes += block.length + context.length;
     return [
       [`events-${place}`, block],
@@ -134,25 +137,27 @@ export class Packer {
     ];
   }
 
-  #follow(origin: Origin, tape: Tape, row: number): void {
-    const track = origin.trackOf(tape, row);
+  #follow(origin: Origin, row: Row): void {
+    if (!this.#isInBlock) this.#beginBlock(row);
+    const track = origin.trackOf(row);
     if (track !== this.#track && track?.start && !this.#starts.has(track.place))
       this.#starts.set(track.place, track.start());
     this.#track = track;
-    const frame = origin.follow(track, tape, row);
+    const frame = origin.follow(track, row);
     const node = track ? track.place : -1;
     const id = frame ? idKey(frame) : -1;
-    const type = typeOf(tape, row);
+    const type = typeOf(row);
     this.#tallies.add(node, type, id);
-    if (type === PRIMARY) this.#addFrame(track!, frame!, tape.time(row));
+    if (type === PRIMARY) this.#addFrame(track!, frame!, row.time);
     if ((1 << type) & NOTABLE_BITS) {
       if (this.#notable.count === this.limits.notable)
         this.#refuse(
           `${this.limits.notable.toLocaleString('en-US')} errors, faults and changes of counters`,
-          tape.time(row),
+          row.time,
         );
-      this.#notable.add(this.count, tape.event(row), node, id);
+      this.#notable.add(this.count, row.toEvent(), node, id);
     }
+    this.lastSeq = row.seq;
     this.count++;
   }
 

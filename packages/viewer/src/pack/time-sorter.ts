@@ -1,5 +1,5 @@
 import { invalidArgument } from '@canloom/codecs';
-import { type CanEvent, EVERY_EVENT, type NodeName, Tape } from '@canloom/core';
+import { type CanEvent, EVERY_EVENT, type NodeName, type Row, Tape } from '@canloom/core';
 import { zlibCompression } from '@canloom/logs';
 import { unpackBlock } from '../content/unpack-block.js';
 import { BlockBuilder, type BuiltBlock } from './block-builder.js';
@@ -35,26 +35,28 @@ export class TimeSorter {
   add(event: CanEvent, node: number): void {
     if (this.#bytes >= this.limits.bytes)
       throw pageIsFull(this.name, `${this.limits.bytes / 1e6} MB of packed events`, event.time);
-    this.#tape.setEvent(this.#tape.size, event, node);
+    this.#tape.next().setEvent(event, node);
     if (this.#tape.size === CHUNK_ROWS) this.#store();
   }
 
-  /** All rows in the order of time, each tape up to the row given with it. */
-  *sorted(): Generator<[tape: Tape, end: number]> {
+  /** All rows in the order of time. Each batch is valid until the next. */
+  *sorted(): Generator<Row[]> {
     this.#store();
     const chunks = this.#chunks.sort((a, b) => a.fromNs - b.fromNs);
-    let waiting = new Tape(this.nodes);
+    let waiting: Row[] = [];
     let earliestNs = Infinity;
     for (const [place, { stored, length, fromNs, jumps }] of chunks.entries()) {
-      const tape = unpackBlock(
+      // Rows that wait must not be filled again.
+      const tape = waiting.length > 0 ? new Tape(this.nodes) : this.#tape;
+      for (const row of unpackBlock(
         zlibCompression.inflate(stored, length),
-        this.#tape,
+        tape,
         EVERY_EVENT,
         fromNs,
         jumps,
-      );
-      for (let row = 0; row < tape.size; row++) waiting.push(tape, row);
-      if (waiting.size > MOST_UNSORTED) {
+      ))
+        waiting.push(row);
+      if (waiting.length > MOST_UNSORTED) {
         throw invalidArgument(
           `${this.name}: its times are so out of order that over ${MOST_UNSORTED.toLocaleString('en-US')} entries wait for an earlier one: choose a part with --channel, --from and --to`,
         );
@@ -62,20 +64,16 @@ export class TimeSorter {
       earliestNs = Math.min(earliestNs, fromNs);
       const nextNs = chunks[place + 1]?.fromNs ?? Infinity;
       if (earliestNs >= nextNs) continue;
-      const ordered = inOrder(waiting);
-      let end = ordered.size;
-      while (ordered.time(end - 1) >= nextNs) end--;
-      yield [ordered, end];
-      waiting = new Tape(this.nodes);
-      for (let row = end; row < ordered.size; row++) waiting.push(ordered, row);
-      earliestNs = waiting.size > 0 ? waiting.time(0) : Infinity;
+      const end = waiting.sort(byTime).findLastIndex(({ time }) => time < nextNs) + 1;
+      yield waiting.slice(0, end);
+      waiting = waiting.slice(end);
+      earliestNs = waiting[0]?.time ?? Infinity;
     }
   }
 
   #store(): void {
     if (this.#tape.size === 0) return;
-    const tape = inOrder(this.#tape);
-    for (let row = 0; row < tape.size; row++) this.#builder.add(tape, row);
+    for (const row of this.#tape.rows.sort(byTime)) this.#builder.add(row);
     const { content, fromNs, jumps } = this.#builder.take();
     // A copy, since zlib's result is part of a larger buffer.
     const stored = new Uint8Array(zlibCompression.deflate(content));
@@ -85,14 +83,4 @@ export class TimeSorter {
   }
 }
 
-function inOrder(tape: Tape): Tape {
-  const compare = (a: number, b: number): number =>
-    tape.time(a) - tape.time(b) || tape.seq(a) - tape.seq(b);
-  let row = 1;
-  while (row < tape.size && compare(row - 1, row) <= 0) row++;
-  if (row >= tape.size) return tape;
-  const ordered = new Tape(tape.nodes);
-  for (const each of Array.from({ length: tape.size }, (_, place) => place).sort(compare))
-    ordered.push(tape, each);
-  return ordered;
-}
+const byTime = (a: Row, b: Row): number => a.time - b.time || a.seq - b.seq;

@@ -58,10 +58,10 @@ export async function* packTrafficLog(
   }
   const tracks = [...channels.values()];
   const origin: Origin = {
-    trackOf: (tape, row) => tracks[tape.node(row) - 1],
-    follow: (_, tape, row) => tape.frame(row),
+    trackOf: (row) => tracks[row.nodeNumber - 1],
+    follow: (_, row) => row.frame,
   };
-  for (const [tape, end] of sorter.sorted()) yield* packer.add(origin, tape, 0, end);
+  for (const rows of sorter.sorted()) yield* packer.add(origin, rows);
   return {
     hasControllers: false,
     startTimeMs: clock.startTimeMs,

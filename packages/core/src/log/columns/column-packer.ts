@@ -1,9 +1,16 @@
 import { ByteWriter, type Frame } from '@canloom/codecs';
-import { Cell } from '../../events/cells.js';
-import { RECORD_TYPES, Records, type RecordType } from '../../events/records.js';
-import type { Payload, Tape } from '../../events/tape.js';
+import { Records } from '../../events/records.js';
+import type { Row } from '../../events/row.js';
 import { FramePacker } from './frame-packer.js';
-import { againstTime, COLUMNS, createColumns, FrameSource, MOVING } from './layout.js';
+import {
+  againstTime,
+  COLUMNS,
+  createColumns,
+  FrameSource,
+  MOVING,
+  RECENT_FRAMES,
+  writeTimeStep,
+} from './layout.js';
 import { Shape } from './shape.js';
 
 const LONGEST_RUN = 32;
@@ -13,6 +20,7 @@ const MOST_STEADY = 2 ** 31 - 1;
 const MOST_SHAPES = 2 ** 15;
 const BLOCK_EVENTS = 2 ** 16;
 const BLOCK_BYTES = 128 * 1024;
+const BUS_ERROR = Records['bus-error'];
 
 /**
  * Packs events into the content of a block. Those of one node at one instant are a run, which is
@@ -32,11 +40,14 @@ export class ColumnPacker {
   #firstNs = 0;
   #timeNs = 0;
   #node = 0;
+  #errors = 0;
+  /** Of the latest frame on a bus. */
+  #trafficNs = 0;
+  #trafficFrame = 0;
 
   /** Before compression. */
   get bytes(): number {
-    const { shapes, runs, times, values, ids, data } = this.#columns;
-    return shapes.length + runs.length + times.length + values.length + ids.length + data.length;
+    return COLUMNS.reduce((sum, name) => sum + this.#columns[name].length, 0);
   }
 
   /** The other columns take a few bytes an event at most. */
@@ -47,39 +58,29 @@ export class ColumnPacker {
     );
   }
 
-  /** Takes the rows from `first` up to `end`. Times must not step back, and only a block's first `seq` is stored. */
-  add(tape: Tape, first: number, end: number): void {
-    const { cells, payloads } = tape;
-    let shape = this.#shape;
-    if (this.count === 0) this.#beginBlock(tape, first);
-    for (let row = first, at = first * Cell.Count; row < end; row++, at += Cell.Count) {
-      const timeNs = cells[at + Cell.Time]!;
-      const node = cells[at + Cell.Node]! | 0;
-      if (timeNs !== this.#timeNs || node !== this.#node || shape.length === LONGEST_RUN) {
-        this.#endRun(shape);
-        this.#columns.times.uint(timeNs - this.#timeNs);
-        this.#timeNs = timeNs;
-        this.#node = node;
-        shape = this.#root;
-      }
-      const kind = cells[at + Cell.Kind]! | 0;
-      const type = RECORD_TYPES[kind]!;
-      const source =
-        type.hasFrame || type.texts > 0 ? this.#packPayload(type, payloads[row]) : FrameSource.None;
-      let a = cells[at + Cell.Numbers]!;
-      let b = cells[at + Cell.Numbers + 1]!;
-      let c = cells[at + Cell.Numbers + 2]!;
-      let d = cells[at + Cell.Numbers + 3]!;
-      if (type.startsWithTime) a = againstTime(a, timeNs);
-      const moving = a + b + c + d > MOST_STEADY ? -1 : type.movingBits;
+  /** Times must not step back, and only a block's first `seq` is stored. */
+  add(row: Row): void {
+    const { record, time } = row;
+    if (this.count++ === 0) this.#beginBlock(row);
+    else if (
+      time !== this.#timeNs ||
+      row.nodeNumber !== this.#node ||
+      this.#shape.length === LONGEST_RUN
+    )
+      this.#beginRun(row);
+    const source = record.hasFrame || record.texts > 0 ? this.#packPayload(row) : FrameSource.None;
+    if (row.isPrimary) this.#addTraffic(row);
+    else if (record === BUS_ERROR) this.#errors++;
+    let { a, b, c, d } = row;
+    if (record.startsWithTime) a = againstTime(a, time);
+    const moving = a + b + c + d > MOST_STEADY ? -1 : record.movingBits;
+    if (moving !== 0) {
       if (moving & 1 && a !== 0) a = this.#move(a);
       if (moving & 2 && b !== 0) b = this.#move(b);
       if (moving & 4 && c !== 0) c = this.#move(c);
       if (moving & 8 && d !== 0) d = this.#move(d);
-      shape = shape.followedBy(kind, source, a | 0, b | 0, c | 0, d | 0);
     }
-    this.#shape = shape;
-    this.count += end - first;
+    this.#shape = this.#shape.followedBy(record.kind, source, a | 0, b | 0, c | 0, d | 0);
   }
 
   /**
@@ -89,19 +90,20 @@ export class ColumnPacker {
   take(): Uint8Array {
     const shiftNs = Math.max(-this.#firstNs, 0);
     const out = this.#content;
-    this.#endRun(this.#shape);
+    this.#endRun();
     for (const value of [
       this.#firstSeq,
       this.#firstNs + shiftNs,
       this.count,
       this.#timeNs + shiftNs,
+      this.#errors,
     ])
       out.uint(value);
     for (const name of COLUMNS) {
       out.uint(this.#columns[name].length);
       out.bytes(this.#columns[name].take());
     }
-    this.count = this.#definedShapes = 0;
+    this.count = this.#definedShapes = this.#errors = this.#trafficFrame = 0;
     this.#block++;
     this.#frames.forget();
     if (this.#root.treeSize > MOST_SHAPES) this.#root = new Shape();
@@ -109,14 +111,23 @@ export class ColumnPacker {
     return out.take();
   }
 
-  #beginBlock(tape: Tape, row: number): void {
-    this.#firstSeq = tape.seq(row);
-    this.#firstNs = this.#timeNs = tape.time(row);
-    this.#node = tape.node(row);
-    this.#columns.times.uint(0);
+  #beginBlock({ seq, time, nodeNumber }: Row): void {
+    this.#firstSeq = seq;
+    this.#firstNs = this.#timeNs = this.#trafficNs = time;
+    this.#node = nodeNumber;
+    writeTimeStep(this.#columns.times, 0);
   }
 
-  #endRun(shape: Shape): void {
+  #beginRun({ time, nodeNumber }: Row): void {
+    this.#endRun();
+    writeTimeStep(this.#columns.times, time - this.#timeNs);
+    this.#timeNs = time;
+    this.#node = nodeNumber;
+    this.#shape = this.#root;
+  }
+
+  #endRun(): void {
+    const shape = this.#shape;
     const { runs, shapes } = this.#columns;
     if (shape.numberedIn !== this.#block) {
       shape.numberedIn = this.#block;
@@ -127,15 +138,26 @@ export class ColumnPacker {
     runs.uint(shape.number);
   }
 
+  #addTraffic({ nodeNumber, time, c: delayNs }: Row): void {
+    const { traffic } = this.#columns;
+    const { named } = this.#frames;
+    traffic.uint(nodeNumber);
+    traffic.uint(delayNs);
+    traffic.uint(named - this.#trafficFrame + RECENT_FRAMES);
+    writeTimeStep(traffic, time - this.#trafficNs);
+    this.#trafficNs = time;
+    this.#trafficFrame = named;
+  }
+
   /** Returns what the shape has in its place. */
   #move(value: number): number {
     this.#columns.values.uint(value);
     return MOVING;
   }
 
-  #packPayload(type: RecordType, payload: Payload): number {
-    if (type === Records.tx) return this.#frames.addNew(payload as Frame);
-    if (type.hasFrame) return this.#frames.add(payload as Frame);
+  #packPayload({ record, payload }: Row): number {
+    if (record === Records.tx) return this.#frames.addNew(payload as Frame);
+    if (record.hasFrame) return this.#frames.add(payload as Frame);
     for (const text of payload as string[]) this.#columns.values.text(text);
     return FrameSource.None;
   }

@@ -1,15 +1,25 @@
 import { ByteReader, type Frame, invalidArgument } from '@canloom/codecs';
-import type { Payload, Tape } from '../../events/tape.js';
+import { EVENT_BITS } from '../../events/events.js';
+import type { NodeName, Payload, Row } from '../../events/row.js';
+import type { Tape } from '../../events/tape.js';
 import { checkRow } from '../check-row.js';
+import { FrameReader } from './frame-reader.js';
 import {
   againstTime,
   type Columns,
+  COLUMNS,
   createColumns,
   FrameSource,
   MAX_BLOCK_EVENTS,
   MOVING,
+  readTimeStep,
 } from './layout.js';
-import { readShape, type ReadShape, type EventChoice, type Step } from './read-shape.js';
+import { type EventChoice, readShape, type ReadShape, type Step } from './read-shape.js';
+import { TrafficCursor } from './traffic-cursor.js';
+
+export type MakeEntry<Entry> = (wireTime: number, bus: string, frame: Frame) => Entry;
+
+const UNLIKE_ITS_HEAD = 'its columns do not hold what its head says';
 
 /** Reads the content of a block of columns. Throws a `CanloomError` for one that is malformed. */
 export class ColumnReader {
@@ -20,10 +30,16 @@ export class ColumnReader {
   /** Of kinds that this release does not know. */
   skippedRecords = 0;
   readonly #columns: Columns<ByteReader>;
-  /** The latest frame of each header. */
-  readonly #latest: Frame[] = [];
-  readonly #frames: Frame[] = [];
-  #frame: Frame | undefined;
+  /** Of bus errors, and of unknown kinds. A reader of traffic must see those too. */
+  readonly #errors: number;
+  readonly #frames: FrameReader;
+  readonly #traffic: TrafficCursor;
+  /** The number of the frame that was named last. */
+  #named = -1;
+  #errorsPassed = 0;
+  readonly #shapes: ReadShape[] = [];
+  #passed = 0;
+  #timeNs: number;
 
   /** Reads no more than the head. */
   constructor(content: Uint8Array) {
@@ -32,21 +48,53 @@ export class ColumnReader {
     this.fromNs = source.uint();
     this.count = source.uint();
     this.toNs = source.uint();
+    this.#errors = source.uint();
     if (this.count > MAX_BLOCK_EVENTS)
       throw invalidArgument(`it holds over ${MAX_BLOCK_EVENTS} events`);
     if (this.toNs < this.fromNs || !Number.isSafeInteger(this.toNs + this.seq + this.count))
       throw invalidArgument('its times are out of range');
+    this.#timeNs = this.fromNs;
     this.#columns = createColumns(() => new ByteReader(source.sized()));
+    this.#frames = new FrameReader(this.#columns.ids, this.#columns.data);
+    this.#traffic = new TrafficCursor(this.#columns.traffic, this.fromNs);
   }
 
-  /** Replaces what the tape holds. It can be done once. */
-  unpack(tape: Tape, choice: EventChoice): void {
+  get isDone(): boolean {
+    return this.#columns.runs.done;
+  }
+
+  /** In place of `unpack`: makes something of each frame on a bus. Undefined if the block has errors, too. */
+  traffic<Entry>(nodes: readonly NodeName[], make: MakeEntry<Entry>): Entry[] | undefined {
+    if (this.#errors > 0) return undefined;
+    const cursor = this.#traffic;
+    const entries: Entry[] = [];
+    while (cursor.next()) {
+      const node = nodes[cursor.nodeNumber - 1];
+      if (
+        node === undefined ||
+        cursor.timeNs > this.toNs ||
+        entries.length === this.count ||
+        cursor.frameNumber >= this.count
+      )
+        throw invalidArgument(UNLIKE_ITS_HEAD);
+      entries.push(
+        make(
+          Math.max(cursor.timeNs - cursor.delayNs, 0),
+          node.bus,
+          this.#frames.get(cursor.frameNumber),
+        ),
+      );
+    }
+    return entries;
+  }
+
+  /** Goes on with the same choice, into the rows of this tape, until it has `enough` of them or is done. */
+  unpack(tape: Tape, choice: EventChoice, enough = Infinity): Row[] {
     const { runs, times } = this.#columns;
-    const shapes: ReadShape[] = [];
-    let passed = 0;
-    let timeNs = this.fromNs;
-    tape.size = 0;
-    while (!runs.done) {
+    const shapes = this.#shapes;
+    let passed = this.#passed;
+    let timeNs = this.#timeNs;
+    for (tape.size = 0; !runs.done && tape.size < enough;) {
       const node = runs.uint();
       const number = runs.uint();
       if (number === shapes.length)
@@ -55,22 +103,47 @@ export class ColumnReader {
       if (shape === undefined) throw invalidArgument(`there is no shape ${number}`);
       if (node === 0 ? shape.needsNode : node > tape.nodes.length || shape.hasLink)
         throw invalidArgument(`event ${this.seq + passed} is of no known node`);
-      if (passed + shape.length > this.count) break;
-      timeNs += times.uint();
-      for (const step of shape.steps)
-        this.#take(step, tape, this.seq + passed + step.place, timeNs, node);
+      timeNs += readTimeStep(times);
+      if (passed + shape.length > this.count || timeNs > this.toNs)
+        throw invalidArgument(UNLIKE_ITS_HEAD);
+      const { steps } = shape;
+      for (let each = 0; each < steps.length; each++)
+        this.#take(steps[each]!, tape, this.seq + passed, timeNs, node);
       passed += shape.length;
       this.skippedRecords += shape.unknown;
+      this.#errorsPassed += shape.errors;
     }
-    if (
-      passed !== this.count ||
-      timeNs !== this.toNs ||
-      !Object.values(this.#columns).every(({ done }) => done)
-    )
-      throw invalidArgument('its columns do not hold what its head says');
+    this.#passed = passed;
+    this.#timeNs = timeNs;
+    if (runs.done) this.#checkEnd(choice);
+    return tape.rows;
   }
 
-  #take(step: Step, tape: Tape, seq: number, timeNs: number, node: number): void {
+  #checkEnd({ types }: EventChoice): void {
+    const isUsedUp = COLUMNS.every(
+      (name) =>
+        this.#columns[name].done || (name === 'traffic' && (types & EVENT_BITS.frame) === 0),
+    );
+    const addsUp =
+      this.#passed === this.count &&
+      this.#timeNs === this.toNs &&
+      this.#errorsPassed + this.skippedRecords === this.#errors;
+    if (!isUsedUp || !addsUp) throw invalidArgument(UNLIKE_ITS_HEAD);
+  }
+
+  /** Readers of traffic take that column at its word. */
+  #checkTraffic({ seq, nodeNumber, time, c: delayNs }: Row): void {
+    const cursor = this.#traffic;
+    const isSame =
+      cursor.next() &&
+      cursor.nodeNumber === nodeNumber &&
+      cursor.timeNs === time &&
+      cursor.delayNs === delayNs &&
+      cursor.frameNumber === this.#named;
+    if (!isSame) throw invalidArgument(`its list of frames differs from event ${seq}`);
+  }
+
+  #take(step: Step, tape: Tape, runSeq: number, timeNs: number, node: number): void {
     const { wanted } = step;
     const payload = step.hasPayload ? this.#readPayload(step) : undefined;
     const { values } = this.#columns;
@@ -80,49 +153,22 @@ export class ColumnReader {
     const d = step.d === MOVING ? values.uint() : step.d;
     for (let left = step.unknownValues; left > 0; left--) values.uint();
     if (wanted === undefined) return;
-    const row = tape.size;
-    tape.set(
-      row,
-      seq,
-      timeNs,
-      wanted.kind,
-      node,
-      step.startsWithTime ? againstTime(a, timeNs) : a,
-      b,
-      c,
-      d,
-    );
-    if (payload !== undefined) tape.payloads[row] = payload;
-    if (step.needsCheck) checkRow(tape, row);
+    const row = tape
+      .next()
+      .place(runSeq + step.place, timeNs, node)
+      .set(wanted, step.startsWithTime ? againstTime(a, timeNs) : a, b, c, d);
+    if (payload !== undefined) row.payload = payload;
+    if (step.needsCheck) checkRow(row);
+    if (row.isPrimary) this.#checkTraffic(row);
   }
 
   #readPayload({ frameSource, texts, wanted }: Step): Payload {
-    if (frameSource === FrameSource.New) this.#frames.push((this.#frame = this.#readFrame()));
-    else if (frameSource > FrameSource.New)
-      this.#frame = this.#frames.at(FrameSource.New - frameSource);
-    if (frameSource !== FrameSource.None && this.#frame === undefined)
-      throw invalidArgument('an event names a frame that has not come');
-    if (texts === 0) return this.#frame;
+    const frames = this.#frames;
+    if (frameSource >= FrameSource.New) this.#named = frames.count + FrameSource.New - frameSource;
+    const frame = frameSource === FrameSource.None ? undefined : frames.get(this.#named);
+    if (texts === 0) return frame;
     const read = [];
     while (read.length < texts) read.push(this.#columns.values.text());
-    return wanted?.hasFrame ? this.#frame : read;
-  }
-
-  #readFrame(): Frame {
-    const { ids, data } = this.#columns;
-    const number = ids.uint();
-    const before = number === this.#latest.length ? ids.frameHeader() : this.#latest[number];
-    if (before === undefined) throw invalidArgument(`there is no frame header ${number}`);
-    const { id, extended, remote, fd, brs, esi, dlc } = before;
-    return (this.#latest[number] = {
-      id,
-      extended,
-      remote,
-      fd,
-      brs,
-      esi,
-      dlc,
-      data: data.xored(before.data),
-    });
+    return wanted?.hasFrame ? frame : read;
   }
 }

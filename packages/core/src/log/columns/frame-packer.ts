@@ -1,8 +1,5 @@
 import { type ByteWriter, type Frame, frameFlags, MAX_FD_BYTES } from '@canloom/codecs';
-import { FrameSource } from './layout.js';
-
-/** A frame is met again when it is sent, and few others are queued meanwhile. */
-const RECENT = 16;
+import { FrameSource, RECENT_FRAMES } from './layout.js';
 
 /** An id with its flags and DLC, as a block has defined it. */
 interface Header {
@@ -18,12 +15,12 @@ export class FramePacker {
   readonly #headers = new Map<number, Header>();
   #defined = 0;
   #count = 0;
-  /** The number of the frame that was named last. */
-  #named = -1;
+  /** The number in its block of the frame that was named last. */
+  named = -1;
   // Copies, because whoever is given a frame can write to its data.
-  readonly #ids = new Int32Array(RECENT);
-  readonly #codes = new Int32Array(RECENT);
-  readonly #data = new Uint8Array(RECENT * MAX_FD_BYTES);
+  readonly #ids = new Int32Array(RECENT_FRAMES);
+  readonly #codes = new Int32Array(RECENT_FRAMES);
+  readonly #data = new Uint8Array(RECENT_FRAMES * MAX_FD_BYTES);
 
   constructor(
     private readonly ids: ByteWriter,
@@ -33,10 +30,10 @@ export class FramePacker {
   /** Returns its `FrameSource`. */
   add(frame: Frame): number {
     const code = codeOf(frame);
-    if (this.#named >= 0 && this.#holds(this.#named, frame, code)) return FrameSource.Same;
-    for (let back = 1; back <= RECENT && back <= this.#count; back++) {
+    if (this.named >= 0 && this.#holds(this.named, frame, code)) return FrameSource.Same;
+    for (let back = 1; back <= RECENT_FRAMES && back <= this.#count; back++) {
       if (!this.#holds(this.#count - back, frame, code)) continue;
-      this.#named = this.#count - back;
+      this.named = this.#count - back;
       return FrameSource.New + back;
     }
     return this.addNew(frame);
@@ -55,7 +52,7 @@ export class FramePacker {
     }
     const { latestData } = header;
     this.data.xored(data, latestData);
-    const slot = (this.#named = this.#count++) % RECENT;
+    const slot = (this.named = this.#count++) % RECENT_FRAMES;
     this.#ids[slot] = id;
     this.#codes[slot] = code;
     for (let index = 0; index < data.length; index++) {
@@ -68,11 +65,11 @@ export class FramePacker {
   forget(): void {
     this.#headers.clear();
     this.#defined = this.#count = 0;
-    this.#named = -1;
+    this.named = -1;
   }
 
   #holds(number: number, { id, data }: Frame, code: number): boolean {
-    const slot = number % RECENT;
+    const slot = number % RECENT_FRAMES;
     if (this.#ids[slot] !== id || this.#codes[slot] !== code) return false;
     for (let index = 0; index < data.length; index++) {
       if (this.#data[slot * MAX_FD_BYTES + index] !== data[index]) return false;

@@ -43,6 +43,7 @@ export interface ReadShape {
   readonly steps: readonly Step[];
   /** How many records are of kinds that this release does not know. */
   readonly unknown: number;
+  readonly errors: number;
   readonly needsNode: boolean;
   readonly hasLink: boolean;
 }
@@ -50,11 +51,19 @@ export interface ReadShape {
 export function readShape(source: ByteReader, room: number, choice: EventChoice): ReadShape {
   const length = source.uint();
   if (length === 0 || length > room) throw invalidArgument(`a shape cannot have ${length} records`);
-  const shape = { length, steps: [] as Step[], unknown: 0, needsNode: false, hasLink: false };
+  const shape = {
+    length,
+    steps: [] as Step[],
+    unknown: 0,
+    errors: 0,
+    needsNode: false,
+    hasLink: false,
+  };
   for (let place = 0; place < length; place++) {
     const type = RECORD_TYPES[source.uint()];
     const step = readStep(source, place, type, choice);
     if (step) shape.steps.push(step);
+    if (type === Records['bus-error']) shape.errors++;
     if (type === undefined) shape.unknown++;
     else if (type === Records.link) shape.hasLink = true;
     else if (type !== Records.fault) shape.needsNode = true;
@@ -69,6 +78,7 @@ function readStep(
   { types, primaryOnly }: EventChoice,
 ): Step | undefined {
   const [frameSource, texts, count] = [source.uint(), source.uint(), source.uint()];
+
   if (texts + count > MOST_FIELDS) throw invalidArgument('a record has too many fields');
   if (
     type &&

@@ -5,7 +5,8 @@ import {
   type EventChoice,
   type LogFormat,
   type LogHeader,
-  type Tape,
+  type MakeEntry,
+  type Row,
 } from '@canloom/core';
 import { EventLogReader } from './event-log-reader.js';
 
@@ -30,49 +31,62 @@ export function canlogWithHeader(onHeader: (header: LogHeader) => unknown): LogF
 
 /** The same format, which shows `watch` each batch of events before it gives their entries. */
 export function watchedCanlog(watch: (batch: RunBatch) => unknown): LogFormat {
-  return createFormat(undefined, (header, tape) => watch({ header, events: tape?.events() ?? [] }));
+  return createFormat(undefined, (header, rows) =>
+    watch({ header, events: rows.map((row) => row.toEvent()) }),
+  );
 }
 
 function createFormat(
   choice: EventChoice | undefined,
-  watch: (header: LogHeader, tape?: Tape) => unknown,
+  watch: (header: LogHeader, rows: readonly Row[]) => unknown,
 ): LogFormat {
   return {
     extensions: ['.canlog'],
     recognises: startsWithLogMagic,
     async *read(source) {
       const reader = new EventLogReader(source.name, source);
-      let entryOf: ReturnType<typeof entriesOfRun> | undefined;
+      let run: RunEntries | undefined;
       for await (const part of reader.parts(source.chunks)) {
         const { header } = reader;
         // Real time is dated. Virtual time counts from 0, so that equal runs give equal files.
-        entryOf ??= entriesOfRun(header, header.clock === 'real' ? header.startTimeMs : 0);
-        const tape = part.holds === 'events' ? reader.unpack(part, choice) : undefined;
-        watch(header, tape);
-        yield tape ? entriesOn(tape, entryOf) : [];
+        const { ofFrame, ofEvent } = (run ??= entriesOfRun(
+          header,
+          header.clock === 'real' ? header.startTimeMs : 0,
+        ));
+        const frames =
+          part.holds === 'events' &&
+          choice === TRAFFIC &&
+          reader.named(() => part.traffic(ofFrame));
+        if (frames) {
+          yield frames;
+          continue;
+        }
+        for (const rows of part.holds === 'events' ? reader.slices(part, choice) : [[]]) {
+          watch(header, rows);
+          yield rows.flatMap(
+            (row) => ((row.record.bit & TRAFFIC.types) !== 0 && ofEvent(row.toEvent())) || [],
+          );
+        }
       }
     },
   };
 }
 
-function entriesOn(tape: Tape, entryOf: ReturnType<typeof entriesOfRun>): LogEntry[] {
-  const entries: LogEntry[] = [];
-  for (let row = 0; row < tape.size; row++) {
-    const entry = (tape.record(row).bit & TRAFFIC.types) !== 0 && entryOf(tape.event(row));
-    if (entry) entries.push(entry);
-  }
-  return entries;
+export interface RunEntries {
+  readonly ofFrame: MakeEntry<LogEntry>;
+  /** Undefined for an event that has none. */
+  readonly ofEvent: (event: CanEvent) => LogEntry | undefined;
 }
 
-/** Takes the events of one run in their order, and gives the entry of those that have one. */
-export function entriesOfRun(
-  { nodes, buses }: LogHeader,
-  startTimeMs: number,
-): (event: CanEvent) => LogEntry | undefined {
+/** Makes the entries of one run, given in their order. */
+export function entriesOfRun({ nodes, buses }: LogHeader, startTimeMs: number): RunEntries {
   const entries = new EventEntries(startTimeMs);
   const busOf = new Map(nodes.map(({ name, bus }) => [name, buses.find((it) => it.name === bus)!]));
-  return (event) => {
-    if (event.type === 'frame') return event.primary ? entries.frame(event) : undefined;
-    return event.type === 'bus-error' ? entries.error(event, busOf.get(event.node)!) : undefined;
+  return {
+    ofFrame: (wireTime, bus, frame) => entries.frame({ wireTime, bus, frame }),
+    ofEvent(event) {
+      if (event.type === 'frame') return event.primary ? entries.frame(event) : undefined;
+      return event.type === 'bus-error' ? entries.error(event, busOf.get(event.node)!) : undefined;
+    },
   };
 }

@@ -1,13 +1,13 @@
 import { CanloomError, formatDuration, printable } from '@canloom/codecs';
 import {
   type CanEvent,
+  type EventChoice,
   type EventsPart,
   LogDecoder,
   type LogEnding,
   type LogHeader,
   type LogPart,
-  type EventChoice,
-  type Tape,
+  type Row,
 } from '@canloom/core';
 import { zlibCompression } from './compression.js';
 
@@ -56,12 +56,20 @@ export class EventLogReader {
   /** A batch for each block. That of the header is empty. */
   async *read(chunks: AsyncIterable<Uint8Array>, choice?: EventChoice): AsyncGenerator<CanEvent[]> {
     for await (const part of this.parts(chunks)) {
-      yield part.holds === 'events' ? this.unpack(part, choice).events() : [];
+      yield part.holds === 'events' ? this.unpack(part, choice).map((row) => row.toEvent()) : [];
     }
   }
 
-  unpack(part: EventsPart, choice?: EventChoice): Tape {
+  unpack(part: EventsPart, choice?: EventChoice): Row[] {
     return this.named(() => part.unpack(choice));
+  }
+
+  *slices(part: EventsPart, choice?: EventChoice): Generator<Row[]> {
+    try {
+      yield* part.slices(choice);
+    } catch (error) {
+      throw this.#withName(error);
+    }
   }
 
   /** The blocks, still packed. */
@@ -91,8 +99,13 @@ export class EventLogReader {
     try {
       return action();
     } catch (error) {
-      if (!(error instanceof CanloomError)) throw error;
-      throw new CanloomError(error.code, `${printable(this.name)}: ${error.message}`);
+      throw this.#withName(error);
     }
+  }
+
+  #withName(error: unknown): unknown {
+    return error instanceof CanloomError
+      ? new CanloomError(error.code, `${printable(this.name)}: ${error.message}`)
+      : error;
   }
 }

@@ -6,7 +6,7 @@ import {
   type LogHeader,
   Verifier,
 } from '@canloom/core';
-import { entriesOfRun } from '../canlog/canlog-format.js';
+import { entriesOfRun, type RunEntries } from '../canlog/canlog-format.js';
 import { HOLD_BACK_NS, type Waveform } from './waveform.js';
 
 /** The `detail` of a fault that hit an attempt. */
@@ -29,7 +29,7 @@ interface SimulatedNode {
  */
 export class RunDrawing {
   readonly #verifier: Verifier;
-  readonly #entryOf: ReturnType<typeof entriesOfRun>;
+  readonly #entryOf: RunEntries['ofEvent'];
   readonly #lines = new Map<string, WiredLine>();
   readonly #nodes = new Map<string, SimulatedNode>();
   #nowNs = 0;
@@ -40,7 +40,7 @@ export class RunDrawing {
     private readonly warn: (message: string) => void,
   ) {
     this.#verifier = new Verifier(header);
-    this.#entryOf = entriesOfRun(header, 0);
+    this.#entryOf = entriesOfRun(header, 0).ofEvent;
     for (const { name, transport } of header.buses) {
       const draw = waveform.lines.get(name)?.draw;
       if (draw && transport === 'memory') this.#lines.set(name, new WiredLine(draw));

@@ -1,14 +1,14 @@
 import { type Compression, type Frame, readBlockContent } from '@canloom/codecs';
-import { EVENT_BITS, type EventChoice, EVERY_EVENT, idKey, Tape } from '@canloom/core';
+import { EVENT_BITS, type EventChoice, EVERY_EVENT, idKey, type Row, Tape } from '@canloom/core';
 import { inflateSync } from 'fflate';
 import type { BlockContext, Content, Summary } from '../../content/content.js';
-import { strikeOf } from '../../content/strike.js';
 import { fromText } from '../../content/json.js';
 import { QueuedFrames } from '../../content/queued-frames.js';
+import { strikeOf } from '../../content/strike.js';
 import { unpackBlock } from '../../content/unpack-block.js';
 import { recentlyUsed } from './recently-used.js';
 
-/** A block's rows take up to 8 MB, and its frames alone 2 MB. */
+/** A block's rows take about 10 MB, and its frames alone 2 MB. */
 const KEPT_WHOLE = 6;
 const KEPT_FRAMES = 48;
 const FRAMES_ONLY: EventChoice = { types: EVENT_BITS.frame, primaryOnly: true };
@@ -18,7 +18,7 @@ const INFLATE: Compression = {
 };
 
 export interface WholeBlock {
-  readonly tape: Tape;
+  readonly rows: readonly Row[];
   readonly starts: BlockContext['nodes'];
   /** By row, the frame that each event is about. */
   readonly frames: readonly (Frame | undefined)[];
@@ -42,7 +42,7 @@ export function readText(stored: Uint8Array): unknown {
 export class Blocks {
   readonly whole = recentlyUsed(KEPT_WHOLE, (block) => this.#readWhole(block));
   readonly passages = recentlyUsed(KEPT_FRAMES, (block) => this.readPassages(block));
-  /** By a node's number on a tape, its place in the summary, or -1. */
+  /** By a node's number in the blocks, its place in the summary, or -1. */
   readonly places: readonly number[];
   readonly #buses: readonly number[];
   readonly #framesTape: Tape;
@@ -66,15 +66,15 @@ export class Blocks {
   /** Without keeping them, for a pass over the whole log. */
   readPassages(block: number): Passage[] {
     const { index, seq, fromNs } = this.summary.blocks[block]!;
-    const tape = unpackBlock(this.#contentOf(block), this.#framesTape, FRAMES_ONLY, fromNs);
+    const rows = unpackBlock(this.#contentOf(block), this.#framesTape, FRAMES_ONLY, fromNs);
     const passages: Passage[] = [];
-    for (let row = 0; row < tape.size; row++) {
-      if (!tape.isPrimary(row)) continue;
-      const frame = tape.frame(row)!;
+    for (const row of rows) {
+      if (!row.isPrimary) continue;
+      const frame = row.frame!;
       passages.push({
-        index: index + tape.seq(row) - seq,
-        timeNs: tape.time(row),
-        bus: this.#buses[tape.node(row)]!,
+        index: index + row.seq - seq,
+        timeNs: row.time,
+        bus: this.#buses[row.nodeNumber]!,
         id: idKey(frame),
         frame,
       });
@@ -85,7 +85,7 @@ export class Blocks {
   #readWhole(block: number): WholeBlock {
     const { blocks, numberedNodes, hasControllers } = this.summary;
     const { nodes: starts, jumps } = readText(this.content(`context-${block}`)) as BlockContext;
-    const tape = unpackBlock(
+    const rows = unpackBlock(
       this.#contentOf(block),
       new Tape(numberedNodes),
       EVERY_EVENT,
@@ -95,13 +95,13 @@ export class Blocks {
     const queued = this.places.map((place) =>
       starts.has(place) ? new QueuedFrames(starts.get(place)!.queued) : undefined,
     );
-    const frames = Array.from({ length: tape.size }, (_, row) => {
-      if (!hasControllers) return tape.frame(row);
-      return tape.record(row).type === 'fault'
-        ? strikeOf(tape.event(row))?.frame
-        : queued[tape.node(row)]?.follow(tape, row);
+    const frames = rows.map((row) => {
+      if (!hasControllers) return row.frame;
+      return row.record.type === 'fault'
+        ? strikeOf(row.toEvent())?.frame
+        : queued[row.nodeNumber]?.follow(row);
     });
-    return { tape, starts, frames };
+    return { rows, starts, frames };
   }
 
   #contentOf(block: number): Uint8Array {

@@ -1,5 +1,5 @@
 import type { Frame } from '@canloom/codecs';
-import { type CanEvent, EVENT_TYPES, idKey, type Tape } from '@canloom/core';
+import { type CanEvent, EVENT_TYPES, idKey, type Row } from '@canloom/core';
 import { inflateSync } from 'fflate';
 import { type BlockSummary, type Content, PRIMARY, type Summary } from '../../content/content.js';
 import { NodeFold, type Snapshot } from '../../content/node-fold.js';
@@ -54,7 +54,7 @@ export class Recording {
     return this.#search(
       timeNs,
       ({ fromNs }) => fromNs,
-      (tape, row) => tape.time(row),
+      (row) => row.time,
     );
   }
 
@@ -63,7 +63,7 @@ export class Recording {
     return this.#search(
       seq,
       (block) => block.seq,
-      (tape, row) => tape.seq(row),
+      (row) => row.seq,
     );
   }
 
@@ -72,8 +72,7 @@ export class Recording {
     const place = this.notable.placeOf(index);
     if (place >= 0) return this.notable.node[place]!;
     if (!this.has(index)) return -1;
-    const [{ tape }, row] = this.#locate(index);
-    return this.blocks.places[tape.node(row)]!;
+    return this.blocks.places[this.#row(index).nodeNumber]!;
   }
 
   /** The place of the bus of the event's node; the first bus for an event of no node. */
@@ -87,9 +86,7 @@ export class Recording {
 
   event(index: number): CanEvent {
     const place = this.notable.placeOf(index);
-    if (place >= 0) return this.notable.event(place);
-    const [{ tape }, row] = this.#locate(index);
-    return tape.event(row);
+    return place >= 0 ? this.notable.event(place) : this.#row(index).toEvent();
   }
 
   /** The frame that the event is about. */
@@ -112,12 +109,17 @@ export class Recording {
     const blocks = this.#blocksOfNode[node]!;
     const block = blocks[lastUpTo(blocks, this.blockOf(index))];
     if (block === undefined) return this.summary.nodes[node]!.snapshot!;
-    const { tape, starts } = this.blocks.whole(block);
+    const { rows, starts } = this.blocks.whole(block);
     const fold = new NodeFold(starts.get(node)!.snapshot);
     const number = this.blocks.places.indexOf(node);
-    const end = Math.min(index + 1 - this.#firstIndexes[block]!, tape.size);
-    for (let row = 0; row < end; row++) if (tape.node(row) === number) fold.add(tape, row);
+    for (const row of rows.slice(0, index + 1 - this.#firstIndexes[block]!))
+      if (row.nodeNumber === number) fold.add(row);
     return fold.snapshot;
+  }
+
+  #row(index: number): Row {
+    const [{ rows }, place] = this.#locate(index);
+    return rows[place]!;
   }
 
   #locate(index: number): [WholeBlock, row: number] {
@@ -128,12 +130,12 @@ export class Recording {
   #search(
     wanted: number,
     ofBlock: (block: BlockSummary) => number,
-    ofRow: (tape: Tape, row: number) => number,
+    ofRow: (row: Row) => number,
   ): number {
     const { blocks } = this.summary;
     const block = lastWhere(blocks.length, (place) => ofBlock(blocks[place]!) <= wanted);
     if (block < 0) return -1;
-    const { tape } = this.blocks.whole(block);
-    return blocks[block]!.index + lastWhere(tape.size, (row) => ofRow(tape, row) <= wanted);
+    const { rows } = this.blocks.whole(block);
+    return blocks[block]!.index + lastWhere(rows.length, (place) => ofRow(rows[place]!) <= wanted);
   }
 }

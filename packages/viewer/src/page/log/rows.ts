@@ -34,12 +34,13 @@ export function filteredRows(recording: Recording, filter: Filter): Rows {
   for (let block = 1; block < before.length; block++) before[block]! += before[block - 1]!;
   const length = before.at(-1)!;
   const indexesIn = recentlyUsed(64, (block) => {
-    const { tape, frames } = blocks.whole(block);
+    const { rows, frames } = blocks.whole(block);
     const indexes: number[] = [];
-    frames.forEach((frame, row) => {
-      const type = typeOf(tape, row);
-      if (passes(blocks.places[tape.node(row)]!, type, frame ? idKey(frame) : -1))
-        indexes.push(summary.blocks[block]!.index + row);
+    rows.forEach((row, place) => {
+      const frame = frames[place];
+      const type = typeOf(row);
+      if (passes(blocks.places[row.nodeNumber]!, type, frame ? idKey(frame) : -1))
+        indexes.push(summary.blocks[block]!.index + place);
     });
     return indexes;
   });
