@@ -1,7 +1,9 @@
 import { anyNetworkConfig } from '@canloom/testing';
 import { BusFrame, openNetwork } from 'canloom';
 import fc from 'fast-check';
+import { take } from 'rxjs';
 import { expect, test } from 'vitest';
+import { collect } from './support/networks.js';
 import { scratch } from './support/scratch.js';
 
 const END_US = 40_000;
@@ -152,4 +154,49 @@ test("a plugin's transport may go on from a promise, after its own alarm or a co
     },
   });
   expect((await expectOneOutcome(makeConfig, scratch()('a.canlog'), [5500])).notes).toEqual([6e6]);
+});
+
+test('a played log, for which the clock waits on no promise unless it must, has one outcome too', async () => {
+  const lines = Array.from(
+    { length: 60 },
+    (_, index) => `(1.${String(index * 170).padStart(6, '0')}) can0 12${index % 3}#0102\n`,
+  );
+  const path = scratch({ 'in.log': lines.join('') });
+  const makeConfig = (notes) => {
+    const { plugins, app } = talkers(notes);
+    const listen = (node, network) => {
+      network.nodes.player.registerWrites$.pipe(take(20)).subscribe(async () => {
+        await null;
+        notes.push(['write', network.clock.nowNs]);
+      });
+      return app(node, network);
+    };
+    const faults = [{ kind: 'attempts', from: '6ms', for: '2ms' }];
+    return {
+      plugins,
+      faults,
+      nodes: { player: { play: path('in.log') }, monitor: {}, ecu: { app: listen } },
+    };
+  };
+  const { summary } = await expectOneOutcome(makeConfig, path('a.canlog'), [3000]);
+  expect(summary.nodes.player.sent).toBe(60);
+});
+
+test('a bare subscription to received$ counts frames as one with an observer does', async () => {
+  const outcomes = [];
+  for (const observer of [[], [() => {}]]) {
+    const network = await openNetwork({
+      clock: 'virtual',
+      nodes: { a: { send: ['123#01', '124#R'] }, b: {} },
+    });
+    network.nodes.b.received$.subscribe(...observer);
+    await network.run();
+    const late = collect(network.nodes.b.received$, ({ frame }) => frame.id);
+    const next = collect(network.events$, ({ seq }) => seq);
+    network.nodes.a.tx('125#');
+    outcomes.push([await network.run(), network.nodes.b.state, late, next]);
+    await network.close();
+  }
+  expect(outcomes[0]).toEqual(outcomes[1]);
+  expect([outcomes[0][0].nodes.b.received, outcomes[0][2]]).toEqual([3, [0x125]]);
 });

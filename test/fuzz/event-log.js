@@ -1,16 +1,20 @@
 // Targets for the .canlog: its bytes, what lies behind its CRCs, and its events.
+import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { BlockScanner, encodeBlock, encodePreamble } from '@canloom/codecs';
-import { LogEncoder } from '@canloom/core';
+import { BlockKind, BlockScanner, encodeBlock, encodePreamble } from '@canloom/codecs';
+import { LogEncoder, sameValue } from '@canloom/core';
 import { zlibCompression } from '@canloom/logs';
 import {
   formatEvent,
+  initialState,
   openNetwork,
   readEvents,
+  readLog,
   readLogHeader,
   readState,
   readStats,
+  reduceState,
   verifyLog,
 } from 'canloom';
 import { checkFrame, checkPrintable, unlessRefused, writeAnew } from './checks.js';
@@ -38,7 +42,7 @@ function makeOtherCalls(node) {
   node.setDriverBuffer(new Uint8Array(4096));
 }
 
-/** The golden log, and one with calls and faults that it lacks. */
+/** The golden log of format 1, and one of format 2 with calls and faults that it lacks. */
 async function recordings(path) {
   const network = await openNetwork({
     clock: 'virtual',
@@ -51,7 +55,37 @@ async function recordings(path) {
   await network.run();
   makeOtherCalls(a);
   await network.close();
+  await addCheckpoints(path('seed.canlog'));
   return [path('seed.canlog'), fileURLToPath(GOLDEN)];
+}
+
+/** A recorder writes one only after many events. */
+async function addCheckpoints(file) {
+  const [header, events] = [await readLogHeader(file), await eventsOf(file)];
+  const encoder = new LogEncoder(header.nodes, zlibCompression);
+  const blocks = [encoder.start(header)];
+  let state = initialState(header.nodes.map(({ name }) => name));
+  for (const event of events) {
+    if (event.time > state.time + 100_000) blocks.push(encoder.takeCheckpoint(state));
+    encoder.add(event);
+    state = reduceState(state, event);
+  }
+  writeAnew(file, Buffer.concat([...blocks, encoder.finish(state.time, true)]));
+}
+
+/** What verifies must tell the same by its checkpoints and its traffic as by its events. */
+async function checkShortcuts(file, events, options) {
+  const { nodes } = await readLogHeader(file);
+  const folded = events.reduce(reduceState, initialState(nodes.map(({ name }) => name)));
+  assert(sameValue((await readState(file, options)).nodes, folded.nodes));
+  const frames = [];
+  for await (const { frame } of readLog(file, options)) if (frame) frames.push(frame);
+  assert(
+    sameValue(
+      frames,
+      events.filter(({ primary }) => primary).map(({ frame }) => frame),
+    ),
+  );
 }
 
 async function eventsOf(file, options) {
@@ -71,7 +105,11 @@ const readingEveryWay = (path) => async (bytes) => {
   }
   await unlessRefused(() => readState(file, options));
   await unlessRefused(() => readStats(file, options));
-  return (await unlessRefused(() => verifyLog(file, options))) !== undefined;
+  await unlessRefused(() => readState(file, { ...options, at: '500us' }));
+  await unlessRefused(() => eventsOf(file, { ...options, from: '500us', types: ['frame'] }));
+  const verification = await unlessRefused(() => verifyLog(file, options));
+  if (verification?.ok) await checkShortcuts(file, salvaged, options);
+  return verification !== undefined;
 };
 
 function blocksOf(file) {
@@ -79,7 +117,7 @@ function blocksOf(file) {
   scanner.push(readFileSync(file));
   const blocks = [];
   for (let block; (block = scanner.next());) blocks.push(block);
-  return blocks;
+  return { version: scanner.version, blocks };
 }
 
 /** One block's content is changed, and packed again with good CRCs. */
@@ -87,20 +125,27 @@ async function canlogBlocks(path) {
   const logs = (await recordings(path)).map(blocksOf);
   return {
     make(random) {
-      const blocks = random.pick(logs);
+      const { version, blocks } = random.pick([logs[0], ...logs]);
       const chosen = random.pick([...blocks, blocks[1], blocks[1]]);
-      const mutate = chosen === blocks[0] ? mutateText : random.pick([mutateInPlace, mutateBytes]);
+      const isText =
+        chosen === blocks[0] || (chosen.kind === BlockKind.Checkpoint && random.oneIn(2));
+      const mutate = isText ? mutateText : random.pick([mutateInPlace, mutateInPlace, mutateBytes]);
       const file = Buffer.concat([
-        encodePreamble(),
-        ...blocks.map(({ kind, content }) =>
-          encodeBlock(
-            kind,
-            content === chosen.content ? mutate([content], random) : content,
-            random.oneIn(2) ? zlibCompression : undefined,
-          ),
+        encodePreamble(version),
+        // The others keep their bytes, and so those before it their places in the index.
+        ...blocks.map((block) =>
+          block === chosen
+            ? encodeBlock(
+                block.kind,
+                mutate([block.content], random),
+                random.oneIn(2) ? zlibCompression : undefined,
+              )
+            : block.bytes,
         ),
       ]);
-      return random.oneIn(8) ? mutateBytes([file], random) : file;
+      if (random.oneIn(8)) return mutateBytes([file], random);
+      // Without its index, a log can verify although a block has changed its length.
+      return random.oneIn(2) ? file.subarray(0, -1) : file;
     },
     run: readingEveryWay(path),
   };

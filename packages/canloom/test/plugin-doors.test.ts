@@ -145,7 +145,7 @@ describe('a log store', () => {
       [
         'its store only reads',
         'its store takes no recordings',
-        'only a log at a nats:// URL can be followed',
+        'only a .canlog file or a log at a nats:// URL can be followed',
         'no log store is named "ram"',
         'a plays that file',
       ].map((words) => expect.stringContaining(words)),

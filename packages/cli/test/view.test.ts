@@ -43,7 +43,7 @@ test('view needs an output, and its help has an example and the limit', async ()
     stderr: expect.stringContaining('--output'),
   });
   expect((await canloom(path(), 'view', '--help')).stdout).toMatch(
-    /5,000,000\sevents[^]*Examples:\n {2}canloom view /,
+    /about\sfive\shours[^]*Examples:\n {2}canloom view /,
   );
 });
 

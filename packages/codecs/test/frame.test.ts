@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import {
   createFrame,
+  isFrame,
   dlcToLength,
   formatDuration,
   lengthToDlc,
@@ -101,5 +102,32 @@ test('durations survive text', () => {
       fc.integer({ min: 0, max: 1e15 }),
       (ns) => parseDuration(formatDuration(ns)) === ns,
     ),
+  );
+});
+
+test('what passes for a frame as it stands is what createFrame would make of it', () => {
+  const keys = ['id', 'extended', 'remote', 'fd', 'brs', 'esi', 'dlc', 'data'];
+  const value = fc.constantFrom(
+    undefined,
+    true,
+    false,
+    0,
+    1,
+    9,
+    16,
+    0x800,
+    2 ** 29,
+    -1,
+    0.5,
+    [1],
+    new Uint8Array(1),
+  );
+  fc.assert(
+    fc.property(anyFrame(), fc.constantFrom(...keys), value, (frame, key, other) => {
+      const changed = { ...frame, [key]: other };
+      expect(isFrame(frame)).toBe(true);
+      if (isFrame(changed)) expect(createFrame(changed)).toEqual(changed);
+    }),
+    { numRuns: 10 * fc.readConfigureGlobal().numRuns },
   );
 });

@@ -70,13 +70,13 @@ withNats(
   async () => {
     const server = await natsServer('max_payload: 600');
     const path = scratch();
-    const file = await record(path('x.canlog'), traffic(400));
+    const file = await record(path('x.canlog'), noisy(400));
     const offsets = blockOffsets(file);
     expect(offsets[2] - offsets[1]).toBeGreaterThan(600);
     expect(await convertLog(file, server.url('x'))).toBe(400);
     await convertLog(server.url('x'), path('back.canlog'), { follow: true });
     expect(readFileSync(path('back.canlog'))).toEqual(readFileSync(file));
-    await record(server.url('y'), traffic(400));
+    await record(server.url('y'), noisy(400));
     expect(await verifyLog(server.url('y'))).toMatchObject({ ok: true, cut: false, frames: 400 });
   },
 );
@@ -258,7 +258,7 @@ withNats('real time cannot wait, so a full buffer fails the run', async () => {
 
 withNats('virtual time waits for the server instead of filling the buffer', async () => {
   const server = await natsServer();
-  const { network } = await recorder(`${server.url('x')}?buffer=1048576`, noisy(14_000));
+  const { network } = await recorder(`${server.url('x')}?buffer=1048576`, noisy(18_000));
   await server.kill();
   const running = network.run();
   let frames;
@@ -266,12 +266,12 @@ withNats('virtual time waits for the server instead of filling the buffer', asyn
     ({ frames } = network.summary());
     await sleep(50);
   } while (frames !== network.summary().frames);
-  expect(frames).toBeLessThan(14_000);
+  expect(frames).toBeLessThan(18_000);
   await server.restart();
   await running;
   await network.close();
   expect((await bytesOf(server.url('x'))).length).toBeGreaterThan(1048576);
-  expect(await toArray(readLog(server.url('x')))).toHaveLength(14_000);
+  expect(await toArray(readLog(server.url('x')))).toHaveLength(18_000);
 });
 
 withNats('a full stream and a stranger in the stream fail the recording', async () => {
@@ -333,13 +333,12 @@ withNats('a follower waits for its log, and stops at a signal or when the log go
   await expect(frames.next()).rejects.toThrow('the log was deleted meanwhile');
 });
 
-withNats('a server without JetStream, a wrong option and a followed file are named', async () => {
+withNats('a server without JetStream and a wrong option are named', async () => {
   const url = (await natsServer('', { jetStream: false })).url('x');
   await expect(record(url, traffic(1))).rejects.toThrow('start nats-server with -js');
   await expect(verifyLog(url)).rejects.toThrow('start nats-server with -js');
   await expect(verifyLog(`${url}?bufer=1`)).rejects.toThrow(/option bufer is unknown.*buffer/);
   await expect(verifyLog(`${url}?outage=5`)).rejects.toThrow('option outage');
-  await expect(verifyLog('x.canlog', { follow: true })).rejects.toThrow('only a log at a nats://');
 });
 
 withNats('an account that wants a size gets maxBytes, which its errors name', async () => {

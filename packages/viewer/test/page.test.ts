@@ -189,6 +189,11 @@ withChromium('a chosen frame is drawn bit by bit, and its signals can be plotted
   expect(await page.locator('.waveform .stuff').count()).toBe(stuffBits);
   expect(parseInt((await texts('.field.crc .value')).at(-1), 16)).toBe(crc);
 
+  expect(await texts('.lane.signal .title > span')).toHaveLength(3);
+  for (let left = 3; left > 0; left--) {
+    await page.getByLabel('Remove').first().click();
+    await text('.lane');
+  }
   const volts = `${((frame.data[0] << 8) | frame.data[1]) / 1000} V`;
   await page.getByRole('button', { name: `Cell1 ${volts}` }).click();
   await press('s');

@@ -18,18 +18,29 @@ import { scratch } from '../../../test/support/scratch.js';
 import { joinedClient, rawClient, scriptedServer } from '../../../test/support/socketcand.js';
 import { packLog } from '../src/pack/pack-log.js';
 import { findClimb } from '../src/page/log/causes.js';
+import { filteredRows } from '../src/page/log/rows.js';
 import { findIncidents } from '../src/page/log/incidents.js';
 import { Overview } from '../src/page/log/overview.js';
 import { Recording } from '../src/page/log/recording.js';
 import { Signals } from '../src/page/log/signals.js';
 
-async function load(path, options = {}) {
-  const { content } = await packLog(path, { onWarning() {}, ...options });
-  const recording = new Recording(content);
+async function load(path, options = {}, limits = undefined) {
+  const parts = new Map(await toArray(packLog(path, { onWarning() {}, ...options }, limits)));
+  const recording = new Recording((id) => parts.get(id));
   const overview = new Overview(recording);
   return { recording, overview, signals: new Signals(recording, overview) };
 }
 
+function seriesOf(signals, signal) {
+  expect(signals.readOn([signal], Infinity)).toBe(true);
+  const { line, frames } = signals.series(signal);
+  return { ...line, frames };
+}
+
+const candump = (lines) =>
+  scratch({
+    'a.log': lines.map(([us, rest]) => `(${(100 + us / 1e6).toFixed(6)}) ${rest}\n`).join(''),
+  })('a.log');
 const eventsOf = (recording) =>
   Array.from({ length: recording.summary.events }, (_, index) => recording.event(index));
 const every = (period, count, frame = '123#01') => ({ send: [{ frame, every: period, count }] });
@@ -64,19 +75,59 @@ test("any stretch of any run has the log's events, and the fold's state after ea
   await fc.assert(property, { numRuns: fc.readConfigureGlobal().numRuns / 4 });
 });
 
-test('the state and the last changes are right on both sides of each checkpoint', async () => {
-  // More than the bus carries, so that checkpoints hold queued frames.
-  const nodes = { a: every('100us', 400, '123#0102'), b: {} };
-  const path = await record(scratch()('run.canlog'), { nodes, onWarning() {} });
-  const { recording } = await load(path);
-  const near = recording.summary.nodes[0].checkpoints.flatMap(([at]) => [
-    at - 2,
-    at - 1,
-    at,
-    at + 1,
+/** More than the bus carries, so that blocks start with queued frames. Some are the log's own, and some packed anew. */
+async function longRun() {
+  const nodes = {
+    a: every('100us', 11_000, '123#0102'),
+    b: {},
+    c: { send: [{ frame: '055#', every: '700ms', count: 3 }] },
+  };
+  const faults = [{ kind: 'bit-error', node: 'a', probability: 0.002 }];
+  const path = await record(scratch()('run.canlog'), { nodes, faults, onWarning() {} });
+  return { path, events: await toArray(readEvents(path)), ...(await load(path)) };
+}
+
+test('across blocks, each filter has the rows of its events, and each id its latest frame', async () => {
+  const { events, recording, overview } = await longRun();
+  const filters = [
+    [{ node: 2, types: ['frame'] }, ({ node, type }) => node === 'c' && type === 'frame'],
+    [{ types: ['bus-error'] }, ({ type }) => type === 'bus-error'],
+    [{ primary: true }, ({ primary }) => primary],
+    [
+      { id: (id) => id === 0x55 },
+      ({ frame, args, type, node }) =>
+        (frame ?? args?.frame)?.id === 0x55 || (node === 'c' && /^tx-|^arb/.test(type)),
+    ],
+  ];
+  for (const [filter, passes] of filters) {
+    const [rows, expected] = [
+      filteredRows(recording, filter),
+      events.filter(passes).map(({ seq }) => seq),
+    ];
+    expect(expected.length).toBeGreaterThan(5);
+    expect(Array.from({ length: rows.length }, (_, row) => rows.at(row))).toEqual(expected);
+    for (const { index } of recording.summary.blocks)
+      expect(rows.rowOf(index)).toBe(expected.findLastIndex((seq) => seq <= index));
+  }
+  for (const { index } of recording.summary.blocks) {
+    const latest = events.findLast(
+      ({ seq, primary, frame }) => seq <= index && primary && frame.id === 0x55,
+    );
+    expect(overview.traffic[0].lastFrame(index, 0x55)?.index).toBe(latest?.seq);
+    expect([recording.event(index), recording.indexOf(index)]).toEqual([events[index], index]);
+  }
+});
+
+test('the state and the last changes are right on both sides of the start of each block', async () => {
+  const { path, recording } = await longRun();
+  const near = recording.summary.blocks.flatMap(({ index }) => [
+    index - 2,
+    index - 1,
+    index,
+    index + 1,
   ]);
   expect(near.length).toBeGreaterThan(8);
-  let state = initialState(['a', 'b']);
+  let state = initialState(['a', 'b', 'c']);
   const changes = {};
   for await (const event of readEvents(path)) {
     const earlier = state.nodes.a.registers;
@@ -101,6 +152,84 @@ test('the load is that of `canloom stats`, and a frame across an end counts in p
   expect(traffic.load(-durationNs, 2e6)).toBeCloseTo(channels[0].load, 9);
   expect(traffic.load(1e6 - 1000, 1e6 + 3000)).toBe(0.25);
   expect(traffic.load(1e5, 2e5)).toBe(0);
+});
+
+test('the load is the same from the steps of a long log as from its frames', async () => {
+  const gapsUs = fc.array(fc.oneof(fc.nat(400), fc.nat(9000), fc.nat(3e6)), {
+    minLength: 2,
+    maxLength: 40,
+  });
+  const { durationNs } = explainFrame('123#0102');
+  const property = fc.asyncProperty(
+    gapsUs,
+    fc.nat(),
+    fc.constantFrom(1e5, 1e6, 1e7, 1e8, 1e9),
+    async (gaps, pick, windowNs) => {
+      let timeUs = -gaps[0];
+      const endsNs = gaps.map((gap) => 1000 * (timeUs += gap));
+      const [traffic] = (await load(candump(endsNs.map((ns) => [ns / 1000, 'can0 123#0102']))))
+        .overview.traffic;
+      const busyUpTo = (timeNs) => {
+        const next = endsNs.findIndex((endNs) => endNs > timeNs);
+        return next < 0
+          ? endsNs.length * durationNs
+          : next * durationNs + Math.max(durationNs - endsNs[next] + timeNs, 0);
+      };
+      const fromNs = windowNs * Math.floor(endsNs[pick % endsNs.length] / windowNs - (pick % 2));
+      expect(traffic.load(fromNs, fromNs + windowNs)).toBe(
+        (busyUpTo(fromNs + windowNs) - busyUpTo(fromNs)) / windowNs,
+      );
+    },
+  );
+  await fc.assert(property, { numRuns: fc.readConfigureGlobal().numRuns / 2 });
+});
+
+test.each([
+  ['two logs that were joined', (line) => (line % 15_000) * 10],
+  ['channels in turns', (line) => 10 * line - (line % 700 < 350 ? 0 : 3500)],
+  ['stray stamps', (line) => (line % 5000 === 9 ? -50 : 10 * line)],
+  ['no order at all', (line) => (line * 7919) % 10_007],
+])(
+  'a long log with %s is shown in the order of time, each entry with its own number',
+  async (_, timeOf) => {
+    const lines = Array.from({ length: 30_000 }, (_, line) => [
+      timeOf(line),
+      `can${line % 2} ${(0x100 + (line % 999)).toString(16)}#`,
+    ]);
+    const { recording } = await load(candump(lines));
+    const expected = lines
+      .map(([us], seq) => [1000 * us, seq, `can${seq % 2}`, 0x100 + (seq % 999)])
+      .sort((a, b) => a[0] - b[0]);
+    expect(
+      eventsOf(recording)
+        .map(({ time, seq, node, frame }) => [time, seq, node, frame.id])
+        .join(),
+    ).toBe(expected.join());
+  },
+);
+
+test('without --signal, those that move are plotted, but no counter, and the page opens where the first moves most', async () => {
+  const byte = (value) => value.toString(16).padStart(2, '0');
+  const log = candump(
+    Array.from({ length: 100 }, (_, n) => [
+      1e4 * n,
+      `can0 001#07${byte(n % 16)}${byte(n < 60 ? n : n + 50)}${byte((n * 113) % 256)}${byte(n >> 5)}${byte(n >> 4)}`,
+    ]),
+  );
+  const names = ['Still', 'AliveCounter', 'Speed', 'Noise', 'Gear', 'Level'];
+  const signals = names.map(
+    (name, place) =>
+      ` SG_ ${name} : ${8 * place}|8@1+ (1,0) [0|0] "${name === 'Speed' ? 'km/h' : ''}" X\n`,
+  );
+  const dbc = scratch({ 'a.dbc': `BS_:\nBO_ 1 Motor: 6 X\n${signals.join('')}` })('a.dbc');
+  const { plotted, liveliest } = (await load(log, { dbc })).recording.summary;
+  expect([plotted.map(({ signal }) => signal), liveliest]).toEqual([
+    ['Speed', 'Level', 'Noise'],
+    60,
+  ]);
+  expect((await load(log, { dbc, signals: ['Still'] })).recording.summary.plotted).toEqual([
+    { bus: 'can0', message: 'Motor', signal: 'Still' },
+  ]);
 });
 
 test('a log whose times step back is shown in the order of time', async () => {
@@ -184,19 +313,21 @@ test('a served bus shows only the clients that came, and is down only when its t
 });
 
 test('past a limit, the error says where the page is full, and that part then fits', async () => {
-  const lines = Array.from(
-    { length: 9 },
-    (_, second) => `(${second}.0) can0 123#0102030405060708\n`,
+  const path = candump(
+    Array.from({ length: 9 }, (_, second) => [1e6 * second, 'can0 20000080#0000000000000000']),
   );
-  const path = scratch({ 'a.log': lines.join('') })('a.log');
-  const pack = (limits, to) =>
-    packLog(path, { to, onWarning() {} }, { events: 9, bytes: 1e6, ...limits });
-  expect((await pack({})).summary.events).toBe(9);
-  await expect(pack({ events: 8 })).rejects.toThrow(
-    'too large for a page, which holds 8 events and is full at 8s: choose a part with --from and --to',
+  const pack = async (log, limits, to) =>
+    (await load(log, { to }, { notable: 9, bytes: 1e6, ...limits })).recording.summary.events;
+  expect(await pack(path, {})).toBe(9);
+  await expect(pack(path, { notable: 8 })).rejects.toThrow(
+    'too large for a page, which holds 8 errors, faults and changes of counters and is full at 8s: choose a part with --from and --to',
   );
-  await expect(pack({ bytes: 50 })).rejects.toThrow('MB of data and is full at 4s');
-  expect((await pack({ events: 8 }, '7.9s')).summary.events).toBe(8);
+  expect(await pack(path, { notable: 8 }, '7.9s')).toBe(8);
+  const long = candump(Array.from({ length: 9000 }, (_, ms) => [1000 * ms, 'can0 123#01']));
+  await expect(pack(long, { bytes: 50 })).rejects.toThrow(
+    'MB of packed events and is full at 8.192s',
+  );
+  expect(await pack(long, { bytes: 50 }, '8.191s')).toBe(8192);
 });
 
 test('signals keep 64 bits, follow their multiplexer, and break off while a cyclic message is missing', async () => {
@@ -224,14 +355,13 @@ VAL_ 2 Serial 18446744073709551615 "Unset" ;
   });
   const { recording, signals } = await load(path('a.log'), { dbc: path('a.dbc') });
   const [, first, , serial] = signals.all;
-  expect(signals.series(first)).toMatchObject({
+  expect(signals.valueAt(first, 1)).toBe(5);
+  expect(seriesOf(signals, first)).toMatchObject({
     time: [0, 20e6, 30e6, 500e6],
     value: [5, 6, NaN, 8],
   });
-  expect(signals.valueAt(first, signals.series(first), 1)).toBe(5);
-  expect(serial.signal.labels.get(signals.valueAt(serial, signals.series(serial), 4))).toBe(
-    'Unset',
-  );
+  expect(signals.valueAt(first, 1)).toBe(5);
+  expect(serial.signal.labels.get(signals.valueAt(serial, 4))).toBe('Unset');
   expect(recording.summary.messages.map(({ name }) => name)).toEqual(['Muxed', 'Wide']);
 });
 
@@ -254,7 +384,7 @@ withData("the Kona's plots have cantools' count and extremes", async () => {
   expect(expected.length).toBeGreaterThan(40);
   for (const { signal: name, count, min, max } of expected) {
     const [message, signal] = name.split('.');
-    const { frames, value } = signals.series(signals.find({ bus: 'can0', message, signal }));
+    const { frames, value } = seriesOf(signals, signals.find({ bus: 'can0', message, signal }));
     const values = value.filter(Number.isFinite);
     expect([frames.length, Math.min(...values), Math.max(...values)], signal).toEqual([
       count,

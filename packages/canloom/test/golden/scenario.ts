@@ -21,3 +21,16 @@ export const scenario = {
     a.getTimestamp();
   },
 };
+
+/** The same, and then enough for a checkpoint, with a fault. `format-2.canlog` is a recording of it, and stays as it is. */
+export const longScenario = {
+  config: {
+    ...scenario.config,
+    nodes: {
+      ...scenario.config.nodes,
+      c: { bus: 'main', send: [{ frame: '321#0102', after: '10ms', every: '250us', count: 4400 }] },
+    },
+    faults: [{ kind: 'bit-error', node: 'c', from: '1s', count: 2 }],
+  },
+  drive: scenario.drive,
+};

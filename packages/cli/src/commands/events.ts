@@ -42,7 +42,7 @@ export function defineEvents(program: Command, terminal: Terminal): void {
       examples(
         'events drive.canlog --node monitor --to 1ms',
         'events drive.canlog --type frame --json',
-        'events nats://localhost/drive --type frame --follow',
+        'events drive.canlog --type frame --follow',
       ),
     )
     .action(async (path: string, { type, node, json, plugin: plugins, ...flags }: Flags) => {

@@ -38,7 +38,7 @@ export function defineView(program: Command, terminal: Terminal): void {
     .command('view')
     .summary('write a page that shows a log, with each controller at any time of it')
     .description(
-      'Write one HTML page that works offline: load, error counters, faults and signals over time, the events, the controllers at any moment, and the bits of each frame. A page holds up to 5,000,000 events.',
+      'Write one HTML page that works offline: load, error counters, faults and signals over time, the events, the controllers at any moment, and the bits of each frame. A page holds 300 MB of packed events, which is about five hours of a car.',
     )
     .argument('<LOG>', 'a .canlog, or a log of any known format; - is stdin')
     .requiredOption('-o, --output <PAGE>', 'the page to write; - is stdout')

@@ -73,7 +73,7 @@ interface Schemas {
 let schemas: Schemas | undefined;
 
 function createSchemas(): Schemas {
-  const number = z.number().nonnegative();
+  const number = z.int().nonnegative();
   const numbers = <const Key extends string>(
     keys: readonly Key[],
   ): z.ZodType<Record<Key, number>> =>

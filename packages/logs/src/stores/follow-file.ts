@@ -48,7 +48,8 @@ export async function* followFile(
       }
       if (chunk.length === 0) await pause();
       else yield chunk;
-      onProgress?.((position += chunk.length));
+      position += chunk.length;
+      onProgress?.(position);
       scanner.push(chunk);
       for (let block; (block = scanner.next());)
         if ('kind' in block && block.kind === BlockKind.End) return;

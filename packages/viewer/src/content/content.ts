@@ -137,7 +137,7 @@ export interface Summary extends LogSummary {
   /** Of the DBC file's messages, those that the page has frames of. Null without a DBC file. */
   readonly messages: readonly DbcMessage[] | null;
   readonly plotted: readonly SignalChoice[];
-  /** The event at which the first of those moves most. */
+  /** The event at which the first of those moves most, or if that is later, at which all have a value. */
   readonly liveliest: number | null;
   readonly warnings: readonly string[];
 }

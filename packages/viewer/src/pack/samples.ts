@@ -10,6 +10,8 @@ export interface Movement {
   readonly score: number;
   /** Of the frame after its largest step, or of its last. */
   readonly index: number;
+  /** Of a frame, early on, that has the signal. */
+  readonly firstIndex: number;
 }
 
 interface Sample {
@@ -45,19 +47,20 @@ export class Samples {
       const points = samples
         .map(({ index, values }) => ({ index, value: Number(values[name]) }))
         .filter(({ value }) => Number.isFinite(value));
-      const values = points.map(({ value }) => value);
+      const firstIndex = points[0]?.index ?? 0;
+const values = points.map(({ value }) => value);
       const steps = values.slice(1).map((value, place) => Math.abs(value - values[place]!));
       const range = Math.max(...values) - Math.min(...values);
-      if (!(range > 0)) return { signal: name, score: 0, index: this.#lastIndex };
+      if (!(range > 0)) return { signal: name, score: 0, index: this.#lastIndex, firstIndex };
       // How many times it covers its range: 1 for a ramp, and a third of the samples for noise.
       const sweeps = steps.reduce((sum, step) => sum + step, 0) / range;
       const isSelector = signals.some(({ multiplexing }) => multiplexing?.selector === name);
       const weight = HOUSEKEEPING.test(name) || isSelector ? 0.01 : unit === '' ? 1 : 3;
-      const score = (weight * (new Set(values).size - 1)) / Math.max(sweeps, 3);
+      const score = (weight * (new Set(values).size - 1)) / Math.max(sweeps, 3) ** 2;
       return {
         signal: name,
         score,
-        index: points[steps.lastIndexOf(Math.max(...steps)) + 1]!.index,
+        index: points[steps.lastIndexOf(Math.max(...steps)) + 1]!.index, firstIndex,
       };
     });
   }
