@@ -6,7 +6,7 @@ import {
   LOG_VERSION,
   MAX_BLOCK_BYTES,
 } from '@canloom/codecs';
-import { type CanEvent, EVENT_BITS } from '../events/events.js';
+import type { CanEvent } from '../events/events.js';
 import { Row } from '../events/row.js';
 import type { NetworkState } from '../state/state.js';
 import { encodeCheckpoint } from './checkpoint.js';
@@ -58,15 +58,9 @@ export class LogEncoder {
     return concat(encodePreamble(LOG_VERSION), encodeBlock(BlockKind.Header, json));
   }
 
-  /** `seq` and `node` stand for those of the event. */
-  add(
-    event: CanEvent,
-    _bit: number = EVENT_BITS[event.type],
-    seq: number = event.seq,
-    node: string | null = event.node,
-  ): void {
-    const number = this.#nodeNumbers.get(node) ?? 0;
-    this.addRow(this.#single.setEvent(event, number).place(seq, event.time, number));
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- released with these, which only repeat the event
+  add(event: CanEvent, ..._known: [bit?: number, seq?: number, node?: string | null]): void {
+    this.addRow(this.#single.setEvent(event, this.#nodeNumbers.get(event.node) ?? 0));
   }
 
   addRow(row: Row): void {

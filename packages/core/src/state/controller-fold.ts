@@ -73,7 +73,8 @@ export class ControllerFold {
           cause: CAUSE_CODES[row.d]!,
         });
       case RECEIVED:
-        return void this.#counts.received++;
+        this.#counts.received++;
+        return;
       case FRAME:
       case TX_START:
         return;

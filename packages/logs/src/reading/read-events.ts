@@ -33,15 +33,13 @@ export function openEventLog(log: StoredLog, options: ReadOptions, fromNs = 0): 
   const { onWarning: warn = printWarning } = options;
   const reader = new EventLogReader(name, { warn, onDamage: damageHandler(name, options) });
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    const path = fromNs > 0 ? await log.seekablePath() : undefined;
-    const shortcut =
-      path &&
-      !options.follow &&
-      findShortcut(path, fromNs, (message) => warn(`${name}: ${message}`));
-    if (!shortcut) return yield* log.chunks(options);
-    yield shortcut.start;
-    reader.jumpTo(shortcut.offset);
-    yield* fileChunks(path, options, shortcut.offset);
+    const path = fromNs > 0 && !options.follow ? await log.seekablePath() : undefined;
+    const shortcut = path && findShortcut(path, fromNs, (message) => warn(`${name}: ${message}`));
+    if (shortcut) {
+      yield shortcut.start;
+      reader.jumpTo(shortcut.offset);
+    }
+    yield* shortcut ? fileChunks(path, options, shortcut.offset) : log.chunks(options);
   }
   return { reader, chunks: chunks() };
 }

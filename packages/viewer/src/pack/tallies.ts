@@ -15,9 +15,9 @@ export class Tallies {
       this.#withoutId.push(0);
     }
     const ids = this.#groups[group] ?? this.#begin(group);
-    if (id < 0) return void this.#withoutId[group]!++;
-    const tally = ids.get(id);
-    if (tally) tally.count++;
+    const tally = id < 0 ? undefined : ids.get(id);
+    if (id < 0) this.#withoutId[group]!++;
+    else if (tally) tally.count++;
     else ids.set(id, { count: 1 });
   }
 
@@ -40,6 +40,6 @@ export class Tallies {
 
   #begin(group: number): Map<number, { count: number }> {
     this.#used.push(group);
-    return (this.#groups[group] = new Map());
+    return (this.#groups[group] = new Map<number, { count: number }>());
   }
 }
