@@ -9,6 +9,8 @@ import { anyFrame, anyNetworkConfig } from '@canloom/testing';
 import {
   convertLog,
   formatFrame,
+  parseFrame,
+  readStats,
   readEvents,
   readLog,
   readLogHeader,
@@ -197,6 +199,76 @@ test('any events come back from the columns, wherever the blocks end', async () 
   );
 });
 
+describe('many equal frames that one node received', () => {
+  async function logOf(count, withError) {
+    const header = await readLogHeader(GOLDEN);
+    const encoder = new LogEncoder(header.nodes, zlibCompression);
+    const fields = { node: 'a', type: 'frame', address: null, primary: true };
+    if (withError)
+      encoder.add({
+        seq: 0,
+        time: 0,
+        node: 'a',
+        type: 'bus-error',
+        kind: 'dominant',
+        role: 'sender',
+        step: 8,
+        address: null,
+      });
+    for (let seq = Number(withError); seq < count; seq++)
+      encoder.add({
+        ...fields,
+        seq,
+        time: seq,
+        wireTime: seq,
+        frame: parseFrame(`123#11${(seq >> 5) & 1 ? '22' : '33'}`),
+      });
+    return scratch({
+      'a.canlog': Buffer.concat([encoder.start(header), encoder.finish(count, true)]),
+    })('a.canlog');
+  }
+
+  test.each([false, true])(
+    'each have their own data, for a reader to write to (with errors: %s)',
+    async (withError) => {
+      const log = await logOf(3000, withError);
+      for (const items of [readLog(log), readEvents(log, { types: ['frame'] })]) {
+        const firstBytes = new Set();
+        for await (const { frame } of items) {
+          firstBytes.add(frame.data[0]);
+          frame.data.fill(0);
+        }
+        expect([...firstBytes]).toEqual([0x11]);
+      }
+    },
+  );
+
+  test("are in as many blocks as they need, although the encoder's caller ends none", async () => {
+    expect(await readStats(await logOf(140_000, false), { onWarning() {} })).toMatchObject({
+      frames: 140_000,
+    });
+  });
+});
+
+test("a plugin's format that fills one frame again and again is played and recorded rightly", async () => {
+  const frame = parseFrame('123#00');
+  async function* read() {
+    for (let count = 0; count < 5; count++) {
+      frame.data[0] = count;
+      yield [{ kind: 'frame', time: 0, originSeconds: 0, channel: 'can0', frame }];
+    }
+  }
+  const path = scratch({ 'in.one': 'x' });
+  const plugins = [{ name: 'one', logFormats: { one: { extensions: ['.one'], read } } }];
+  const log = await record(path('a.canlog'), {
+    plugins,
+    nodes: { a: { play: path('in.one') }, b: {} },
+  });
+  expect(
+    (await eventsOf(log, { types: ['transfer'] })).map((event) => event.frame.data[0]),
+  ).toEqual([0, 1, 2, 3, 4]);
+});
+
 describe('a block that was made by hand', () => {
   function logWith(head, columns) {
     const out = new ByteWriter();
@@ -344,6 +416,10 @@ describe('convert, from a .canlog to another', () => {
     );
     await expect(convertLog(path('a.canlog'), path('a.canlog'))).rejects.toThrow(
       'is the input too',
+    );
+    writeFileSync(path('a.log'), '(1.0) can0 123#\n');
+    await expect(convertLog(path('a.log'), path('b.canlog'), { channel: 'can0' })).rejects.toThrow(
+      'make one with: canloom run --play',
     );
     expect(existsSync(path('b.canlog'))).toBe(false);
   });

@@ -144,6 +144,15 @@ test('salvage goes on past a damaged checkpoint, and loses no event', async () =
   expect(await toArray(readEvents(log, { salvage: true, ...quiet }))).toEqual(events);
 });
 
+test('a damaged checkpoint costs the state only a warning', async () => {
+  const log = await withCheckpoints();
+  const [state, { offset }, warnings] = [await readState(log), checkpointsOf(log).at(-1), []];
+  flipBit(log, offset + 30);
+  expect(await readState(log, { onWarning: (message) => warnings.push(message) })).toEqual(state);
+  expect(warnings.at(-1)).toContain(`offset ${offset} is damaged`);
+  await expect(verifyLog(log)).rejects.toThrow(`offset ${offset} is damaged`);
+});
+
 test('the index stays bounded, with every second checkpoint, then every fourth', () => {
   const index = new LogIndex();
   const listed = () => readIndex(index.encodeEnd(0, 0, true)).map(({ seq }) => seq);
@@ -208,6 +217,12 @@ describe('a file that is followed', () => {
     const rest = toArray(entries);
     stop.abort();
     await expect(rest).rejects.toThrow('aborted');
+  });
+
+  test('ends at an end block that is damaged', async () => {
+    const log = await record(scratch()('a.canlog'), periodic(3));
+    flipBit(log, blocksOf(log).at(-1).offset + 25);
+    expect(await toArray(readLog(log, { follow: true, salvage: true, ...quiet }))).toHaveLength(3);
   });
 
   test('must be a .canlog', async () => {

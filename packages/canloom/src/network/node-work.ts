@@ -116,13 +116,15 @@ export class NodeWork {
     }
     if (kind.traffic === undefined) return;
     this.#nodesWithTraffic.add(node);
-    for (const { frames, endless = false, highPriority, live, fresh } of await kind.traffic(
+    for (const { frames, endless = false, highPriority, live } of await kind.traffic(
       options,
       context,
     )) {
       this.#isEndless ||= endless;
       const schedule =
         Symbol.asyncIterator in frames ? await this.#begin(frames) : { first: frames };
+      // Without plugins, batches come from our own readers, which use no frame twice.
+      const fresh = Symbol.asyncIterator in frames && !this.setting.config.plugins?.length;
       this.#schedules.push([node, { ...schedule, highPriority, live, fresh }]);
     }
   }

@@ -35,9 +35,7 @@ type Play = z.output<typeof playOptions>;
 export const play: NodeKind<Play> = {
   options: shorthand('file', playOptions),
   resolvePaths: (given, paths) => resolveSource(given as string | PlayConfig, paths),
-  traffic: (options, context) => [
-    { frames: timeLog(options, context), live: options.follow, fresh: true },
-  ],
+  traffic: (options, context) => [{ frames: timeLog(options, context), live: options.follow }],
 };
 
 /** The log's first frame is due at once, and the others at their distance from it. */

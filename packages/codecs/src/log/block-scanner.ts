@@ -26,6 +26,8 @@ export interface Block {
 export interface Damage {
   readonly offset: number;
   readonly problem: string;
+  /** The kind of the block, if its header is sound. */
+  readonly ofKind?: number;
 }
 
 /** Cuts the bytes of an event log into checked blocks, however the bytes arrive. */
@@ -108,14 +110,15 @@ export class BlockScanner {
     const offset = this.#offset;
     const bytes = this.#consume(length);
     const stored = bytes.subarray(BLOCK_HEADER_BYTES);
+    const kind = header.bytes[BlockField.Kind]!;
     if (checksum(stored) !== header.word(BlockField.ContentCrc)) {
-      return { offset, problem: 'its content fails the CRC' };
+      return { offset, problem: 'its content fails the CRC', ofKind: kind };
     }
     const plainLength = header.word(BlockField.PlainLength);
     const content = this.#decode(stored, header.bytes[BlockField.Encoding]!, plainLength);
     if (content?.length !== plainLength)
-      return { offset, problem: 'its content cannot be unpacked' };
-    return { offset, kind: header.bytes[BlockField.Kind]!, content, bytes };
+      return { offset, problem: 'its content cannot be unpacked', ofKind: kind };
+    return { offset, kind, content, bytes };
   }
 
   #decode(stored: Uint8Array, encoding: number, plainLength: number): Uint8Array | undefined {

@@ -1,4 +1,4 @@
-import { type Frame, sameFrame } from '@canloom/codecs';
+import { createFrame, type Frame, sameFrame } from '@canloom/codecs';
 import { sameValue } from '../collections/same-value.js';
 import type { CanEvent } from './events.js';
 import type { Head } from './fields.js';
@@ -94,6 +94,13 @@ export class Row implements Head {
   number(place: number): number {
     if (place < 2) return unboxed(place === 0 ? this.a : this.b);
     return unboxed(place === 2 ? this.c : this.d);
+  }
+
+  /** For users' code, which may write to the data: the events of one frame share theirs. */
+  toOwnEvent(): CanEvent {
+    const { frame } = this;
+    if (frame) this.payload = createFrame(frame);
+    return this.toEvent();
   }
 
   toEvent(): CanEvent {

@@ -77,6 +77,8 @@ export class LogDecoder {
   header: LogHeader | undefined;
   /** Records of kinds that this release does not know, in the blocks that were unpacked. */
   skippedRecords = 0;
+  /** If set, it is told of a checkpoint that fails its CRC, and reading goes on: no event is lost with one. */
+  onLostCheckpoint: ((error: CanloomError) => void) | undefined;
   readonly #scanner: BlockScanner;
   readonly #onDamage: (error: CanloomError) => void;
   #tape = new Tape([]);
@@ -114,14 +116,20 @@ export class LogDecoder {
   /** The next block's events, which may be none; undefined when more bytes are needed. */
   next(): CanEvent[] | undefined {
     const part = this.nextPart();
-    return part && (part.holds === 'events' ? part.unpack().map((row) => row.toEvent()) : []);
+    return part && (part.holds === 'events' ? part.unpack().map((row) => row.toOwnEvent()) : []);
   }
 
   /** The next block, still packed; undefined when more bytes are needed. */
   nextPart(): LogPart | undefined {
     const block = this.#scanner.next();
     if (block === undefined) return undefined;
-    if ('problem' in block) return this.#damage(block.offset, block.problem);
+    if ('problem' in block) {
+      if (block.ofKind !== BlockKind.Checkpoint || !this.onLostCheckpoint)
+        return this.#damage(block.offset, block.problem);
+      this.#index = undefined;
+      this.onLostCheckpoint(damageAt(block.offset, block.problem));
+      return NOTHING;
+    }
     try {
       return this.#decode(block);
     } catch (error) {

@@ -27,6 +27,8 @@ export class LogEncoder {
   readonly #index = new LogIndex();
   readonly #single: Row;
   readonly #checkpointEvents: number;
+  /** Blocks that were full before the caller ended them. */
+  #full: Uint8Array = NO_BYTES;
   #nextSeq = 0;
   #checkpointSeq = 0;
   /** The bytes given so far, without the start. */
@@ -41,7 +43,7 @@ export class LogEncoder {
 
   /** Before compression. */
   get pendingBytes(): number {
-    return this.#packer.bytes;
+    return this.#packer.bytes + this.#full.length;
   }
 
   /** The block should end here. */
@@ -60,6 +62,7 @@ export class LogEncoder {
 
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- released with these, which only repeat the event
   add(event: CanEvent, ..._known: [bit?: number, seq?: number, node?: string | null]): void {
+    if (this.isFull) this.#full = this.takeBlock();
     this.addRow(this.#single.setEvent(event, this.#nodeNumbers.get(event.node) ?? 0));
   }
 
@@ -68,11 +71,13 @@ export class LogEncoder {
     this.#nextSeq = row.seq + 1;
   }
 
-  /** The events added since the last block; no bytes if there are none. */
+  /** The events added since the last call, in one block or as many as they need; no bytes if there are none. */
   takeBlock(): Uint8Array {
+    const full = this.#full;
+    this.#full = NO_BYTES;
     return this.#packer.count === 0
-      ? NO_BYTES
-      : this.#encode(BlockKind.Columns, this.#packer.take());
+      ? full
+      : concat(full, this.#encode(BlockKind.Columns, this.#packer.take()));
   }
 
   /** The same, and then the state after them. That must be at the end of an operation. */

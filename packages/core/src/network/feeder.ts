@@ -27,7 +27,7 @@ export interface Schedule {
   readonly relative?: boolean;
   /** The next batch may be long in coming, so virtual time must not stand still over frames on their way. */
   readonly live?: boolean;
-  /** As in `Traffic`. */
+  /** Each frame comes once and nothing changes it afterwards, so it need not be copied. */
   readonly fresh?: boolean;
 }
 

@@ -39,8 +39,6 @@ export interface Traffic {
   readonly endless?: boolean;
   /** A batch may be long in coming, so the frames before it are sent first. */
   readonly live?: boolean;
-  /** Each frame comes once and nothing changes it afterwards, so it need not be copied. */
-  readonly fresh?: boolean;
 }
 
 /** What a node kind has to work with. */

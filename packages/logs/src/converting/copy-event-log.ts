@@ -22,13 +22,15 @@ export async function copyEventLog(
   options: ReadLogOptions & { readonly format?: string } = {},
 ): Promise<number> {
   const { channel, times, salvage, format = 'canlog', onWarning: warn = printWarning } = options;
+  const mayUpgrade = !input.store.eventLogsOnly && !output.store.eventLogsOnly;
+  if (mayUpgrade && (await input.seekablePath()) && !options.follow && !(await input.isEventLog()))
+    throw noEventsIn(input, output);
   if ((channel ?? times) !== undefined || salvage === true || format !== 'canlog')
     throw invalidArgument(
-      'a .canlog is copied as it is, without channel, times, salvage or format',
+      'a .canlog is copied as it is or upgraded whole, without channel, times, salvage or format',
     );
   if (await input.isSameAs(output))
     throw invalidArgument(`${output.name} is the input too: write to another name`);
-  const mayUpgrade = !input.store.eventLogsOnly && !output.store.eventLogsOnly;
   let frames = 0;
   async function* checked(): AsyncGenerator<Uint8Array> {
     const reader = new EventLogReader(input.name, { warn });

@@ -76,7 +76,7 @@ export async function* readEvents(
     for (const row of rows) {
       if (row.time > toNs) return;
       if (row.time < fromNs || (row.record.bit & choice.types) === 0) continue;
-      const event = row.toEvent();
+      const event = row.toOwnEvent();
       if (nodes?.includes(event.node ?? '') !== false) yield freezeEvent(event);
     }
     // A block that was skipped as damaged says nothing about the time.

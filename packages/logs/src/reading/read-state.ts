@@ -29,6 +29,7 @@ export async function readState(
     { ...options, salvage: false },
     atNs,
   );
+  reader.doWithoutLostCheckpoints();
   const fold = new LazyFold(reader, atNs);
   for await (const part of reader.parts(chunks)) {
     if (part.holds === 'checkpoint') fold.startFrom(part);

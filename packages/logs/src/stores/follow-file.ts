@@ -52,7 +52,7 @@ export async function* followFile(
       onProgress?.(position);
       scanner.push(chunk);
       for (let block; (block = scanner.next());)
-        if ('kind' in block && block.kind === BlockKind.End) return;
+        if (('kind' in block ? block.kind : block.ofKind) === BlockKind.End) return;
     }
   } catch (error) {
     signal?.throwIfAborted();

@@ -4,10 +4,12 @@ import { setExactTimer } from './exact-timer.js';
 /** Node's event loop, as the clocks need it. */
 export function createClockHost(): ClockHost {
   let waiting: () => void;
+  // The global is a getter, which a frame would call once or twice.
+  const ownProcess = process;
   // queueMicrotask() would make an async resource each time.
   const settled = Promise.resolve();
   // Node runs a tick that a microtask asks for only once the microtask queue is empty.
-  const askForTick = (): void => process.nextTick(waiting);
+  const askForTick = (): void => ownProcess.nextTick(waiting);
   return {
     wallNs: () => performance.now() * 1e6,
     dateOf(wallNs) {

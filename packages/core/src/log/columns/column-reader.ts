@@ -1,4 +1,4 @@
-import { ByteReader, type Frame, invalidArgument } from '@canloom/codecs';
+import { ByteReader, createFrame, type Frame, invalidArgument } from '@canloom/codecs';
 import { EVENT_BITS } from '../../events/events.js';
 import type { NodeName, Payload, Row } from '../../events/row.js';
 import type { Tape } from '../../events/tape.js';
@@ -13,6 +13,7 @@ import {
   MAX_BLOCK_EVENTS,
   MOVING,
   readTimeStep,
+  RECENT_FRAMES,
 } from './layout.js';
 import { type EventChoice, readShape, type ReadShape, type Step } from './read-shape.js';
 import { TrafficCursor } from './traffic-cursor.js';
@@ -68,6 +69,8 @@ export class ColumnReader {
     if (this.#errors > 0) return undefined;
     const cursor = this.#traffic;
     const entries: Entry[] = [];
+    // Equal frames may be stored once, but each entry has its own.
+    const given = new Array<number>(RECENT_FRAMES).fill(-1);
     while (cursor.next()) {
       const node = nodes[cursor.nodeNumber - 1];
       if (
@@ -77,12 +80,12 @@ export class ColumnReader {
         cursor.frameNumber >= this.count
       )
         throw invalidArgument(UNLIKE_ITS_HEAD);
+      const { frameNumber, timeNs, delayNs } = cursor;
+      const frame = this.#frames.get(frameNumber);
+      const isGiven = given[frameNumber % RECENT_FRAMES] === frameNumber;
+      given[frameNumber % RECENT_FRAMES] = frameNumber;
       entries.push(
-        make(
-          Math.max(cursor.timeNs - cursor.delayNs, 0),
-          node.bus,
-          this.#frames.get(cursor.frameNumber),
-        ),
+        make(Math.max(timeNs - delayNs, 0), node.bus, isGiven ? createFrame(frame) : frame),
       );
     }
     return entries;

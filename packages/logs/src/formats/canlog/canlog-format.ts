@@ -32,7 +32,7 @@ export function canlogWithHeader(onHeader: (header: LogHeader) => unknown): LogF
 /** The same format, which shows `watch` each batch of events before it gives their entries. */
 export function watchedCanlog(watch: (batch: RunBatch) => unknown): LogFormat {
   return createFormat(undefined, (header, rows) =>
-    watch({ header, events: rows.map((row) => row.toEvent()) }),
+    watch({ header, events: rows.map((row) => row.toOwnEvent()) }),
   );
 }
 
@@ -64,7 +64,7 @@ function createFormat(
         for (const rows of part.holds === 'events' ? reader.slices(part, choice) : [[]]) {
           watch(header, rows);
           yield rows.flatMap(
-            (row) => ((row.record.bit & TRAFFIC.types) !== 0 && ofEvent(row.toEvent())) || [],
+            (row) => ((row.record.bit & TRAFFIC.types) !== 0 && ofEvent(row.toOwnEvent())) || [],
           );
         }
       }

@@ -48,6 +48,12 @@ export class EventLogReader {
     return this.#decoder.skippedRecords;
   }
 
+  /** Makes a damaged checkpoint a warning. */
+  doWithoutLostCheckpoints(): void {
+    this.#decoder.onLostCheckpoint = ({ message }) =>
+      this.#warn(`${message}; it is a checkpoint, so the events before it were folded instead`);
+  }
+
   /** For whoever supplies the chunks, once the header's are used up: the next are from this offset. */
   jumpTo(offset: number): void {
     this.#decoder.jumpTo(offset);
@@ -56,7 +62,7 @@ export class EventLogReader {
   /** A batch for each block. That of the header is empty. */
   async *read(chunks: AsyncIterable<Uint8Array>, choice?: EventChoice): AsyncGenerator<CanEvent[]> {
     for await (const part of this.parts(chunks)) {
-      yield part.holds === 'events' ? this.unpack(part, choice).map((row) => row.toEvent()) : [];
+      yield part.holds === 'events' ? this.unpack(part, choice).map((row) => row.toOwnEvent()) : [];
     }
   }
 
