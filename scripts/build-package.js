@@ -16,14 +16,18 @@ rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const emit = manifest.bin ? '--noEmit' : '--emitDeclarationOnly';
 if (spawnSync(process.execPath, [tsc, emit], { stdio: 'inherit' }).status !== 0) process.exit(1);
-const { inlineConstants, narrowRxjs } = await createJiti(import.meta.url).import(
-  './tune-bundle.ts',
-);
+const { inlineConstants, narrowRxjs, startFieldsAsNumbers } = await createJiti(
+  import.meta.url,
+).import('./tune-bundle.ts');
 await build({
   input: entries.map((name) => `./src/${name}.ts`),
   external: /^[^./\\](?!:[/\\])/,
   platform: 'node',
-  plugins: [...(manifest.name === '@canloom/core' ? [inlineConstants] : []), narrowRxjs],
+  plugins: [
+    ...(manifest.name === '@canloom/core' ? [inlineConstants] : []),
+    startFieldsAsNumbers,
+    narrowRxjs,
+  ],
   optimization: { inlineConst: { mode: 'all' } },
   tsconfig: 'tsconfig.json',
   output: { dir: 'dist', chunkFileNames: '[name].js', comments: false },

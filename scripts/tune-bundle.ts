@@ -52,6 +52,24 @@ export const inlineConstants: Plugin = {
   },
 };
 
+/**
+ * The compiler declares a private field empty, and sets it in the constructor. V8 then boxes each
+ * number that is put there, unless it has seen a number first.
+ */
+export const startFieldsAsNumbers: Plugin = {
+  name: 'start-fields-as-numbers',
+  renderChunk: (code) =>
+    code.replace(/^\S.* = class.*\{\n(?:\t.*\n)*/gm, (body) => {
+      const constructor = /^\tconstructor\(.*\n(?:\t\t.*\n)*/m.exec(body)?.[0] ?? '';
+      return body.replace(/^\t(#\w+);$/gm, (declaration, name: string) => {
+        const number = new RegExp(`^\t\tthis.${name} = (-?(?:\\d+|Infinity));$`, 'm').exec(
+          constructor,
+        )?.[1];
+        return number === undefined ? declaration : `\t${name} = ${number};`;
+      });
+    }),
+};
+
 /** Imports each name of RxJS from its own module. All 230 of them take a sixth of a command's start. */
 export const narrowRxjs: Plugin = {
   name: 'narrow-rxjs',

@@ -186,7 +186,7 @@ function firstWaiting(queue: TxEntry[]): TxEntry | undefined {
 
 /** Unlike splice(), allocates nothing. */
 function remove(queue: TxEntry[], entry: TxEntry): void {
-  let kept = 0;
-  for (const other of queue) if (other !== entry) queue[kept++] = other;
+  for (let place = queue.indexOf(entry) + 1; place < queue.length; place++)
+    queue[place - 1] = queue[place]!;
   queue.pop();
 }

@@ -1,4 +1,10 @@
-import { type ErrorEntry, invalidArgument, type LogEntry, readErrorFrame } from '@canloom/codecs';
+import {
+  createFrame,
+  type ErrorEntry,
+  invalidArgument,
+  type LogEntry,
+  readErrorFrame,
+} from '@canloom/codecs';
 import {
   busStateOf,
   busTimeAt,
@@ -80,7 +86,9 @@ export async function* packTrafficLog(
 
 function toEvents(entry: LogEntry, seq: number, time: number): CanEvent[] {
   if (entry.kind === 'error') return errorEvents(entry, seq, time);
-  const { channel: bus, frame, direction = 'rx' } = entry;
+  const { channel: bus, direction = 'rx' } = entry;
+  // It waits to be sorted, and a plugin's format may fill its frame again.
+  const frame = createFrame(entry.frame);
   // A record tells a sent frame by its having an address.
   const address = direction === 'tx' ? 0 : null;
   const fields = { bus, direction, frame, address, primary: true, wireTime: time };
