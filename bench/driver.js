@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { openNetwork } from 'canloom';
 import { inScratchFolder } from './generated-logs.js';
-import { medianSeconds } from './median.js';
 import { runPython } from './python.js';
 
 const FRAMES = 200_000;
+const ROUNDS = 7;
 const PAYLOAD = Uint8Array.of(1, 2, 3, 4, 5, 6, 7, 8);
 
 /** Each frame is queued as an earlier one completes. */
@@ -30,7 +30,6 @@ async function driverToDriver({ observed, record }) {
 }
 
 export async function measure() {
-  const python = runPython('python_can_virtual.py', String(FRAMES));
   return inScratchFolder(async (path) => {
     const rows = [];
     for (const [work, target, options] of [
@@ -38,8 +37,15 @@ export async function measure() {
       ['the same, recorded', 2, { record: path('run.canlog') }],
       ['the same, every event observed', 2, { observed: true }],
     ]) {
-      const ours = FRAMES / (await medianSeconds(() => driverToDriver(options)));
-      const peer = python?.rate;
+      let [ours, peer, python] = [0, undefined, undefined];
+      // They take turns, so that a busy machine slows both alike.
+      for (let round = 0; round < ROUNDS; round++) {
+        const startMs = performance.now();
+        await driverToDriver(options);
+        ours = Math.max(ours, (1000 * FRAMES) / (performance.now() - startMs));
+        if (round === 0 || python) python = runPython('python_can_virtual.py', String(FRAMES / 4));
+        peer = python && Math.max(peer ?? 0, python.rate);
+      }
       const peerName = `python-can ${python?.version ?? ''}`;
       rows.push({
         work,

@@ -1,7 +1,6 @@
 """Prints the frames per second of python-can's virtual bus, which passes whole messages along."""
 
 import json
-import statistics
 import sys
 import time
 
@@ -18,4 +17,4 @@ def rate(frames):
         return frames / (time.perf_counter() - start)
 
 
-print(json.dumps({"version": can.__version__, "rate": statistics.median(rate(int(sys.argv[1])) for _ in range(3))}))
+print(json.dumps({"version": can.__version__, "rate": rate(int(sys.argv[1]))}))

@@ -1,4 +1,4 @@
-import { EventEntries, type LogEntry, startsWithLogMagic } from '@canloom/codecs';
+import { EventEntries, LOG_BATCH_SIZE, type LogEntry, startsWithLogMagic } from '@canloom/codecs';
 import {
   bitsOf,
   type CanEvent,
@@ -58,7 +58,9 @@ function createFormat(
           choice === TRAFFIC &&
           reader.named(() => part.traffic(ofFrame));
         if (frames) {
-          yield frames;
+          // A writer makes one string of a batch, and is slower with a long one.
+          for (let at = 0; at < frames.length; at += LOG_BATCH_SIZE)
+            yield frames.slice(at, at + LOG_BATCH_SIZE);
           continue;
         }
         for (const rows of part.holds === 'events' ? reader.slices(part, choice) : [[]]) {
