@@ -224,7 +224,7 @@ test('without --signal, those that move are plotted, but no counter, and the pag
   const dbc = scratch({ 'a.dbc': `BS_:\nBO_ 1 Motor: 6 X\n${signals.join('')}` })('a.dbc');
   const { plotted, liveliest } = (await load(log, { dbc })).recording.summary;
   expect([plotted.map(({ signal }) => signal), liveliest]).toEqual([
-    ['Speed', 'Level', 'Noise'],
+    ['Speed', 'Level', 'Gear'],
     60,
   ]);
   expect((await load(log, { dbc, signals: ['Still'] })).recording.summary.plotted).toEqual([
