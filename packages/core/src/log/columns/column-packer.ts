@@ -52,10 +52,8 @@ export class ColumnPacker {
 
   /** The other columns take a few bytes an event at most. */
   get isFull(): boolean {
-    return (
-      this.count >= BLOCK_EVENTS ||
-      this.#columns.values.length + this.#columns.data.length >= BLOCK_BYTES
-    );
+    const { shapes, values, data } = this.#columns;
+    return this.count >= BLOCK_EVENTS || shapes.length + values.length + data.length >= BLOCK_BYTES;
   }
 
   /** Times must not step back, and only a block's first `seq` is stored. */
