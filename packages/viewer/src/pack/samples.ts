@@ -48,7 +48,7 @@ export class Samples {
         .map(({ index, values }) => ({ index, value: Number(values[name]) }))
         .filter(({ value }) => Number.isFinite(value));
       const firstIndex = points[0]?.index ?? 0;
-const values = points.map(({ value }) => value);
+      const values = points.map(({ value }) => value);
       const steps = values.slice(1).map((value, place) => Math.abs(value - values[place]!));
       const range = Math.max(...values) - Math.min(...values);
       if (!(range > 0)) return { signal: name, score: 0, index: this.#lastIndex, firstIndex };
@@ -60,7 +60,8 @@ const values = points.map(({ value }) => value);
       return {
         signal: name,
         score,
-        index: points[steps.lastIndexOf(Math.max(...steps)) + 1]!.index, firstIndex,
+        index: points[steps.lastIndexOf(Math.max(...steps)) + 1]!.index,
+        firstIndex,
       };
     });
   }

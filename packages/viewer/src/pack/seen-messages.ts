@@ -63,7 +63,9 @@ export class SeenMessages {
     const chosen = this.#wanted.length > 0 ? wanted : moving();
     return {
       plotted: chosen.map(({ bus, message, signal }) => ({ bus, message, signal })),
-      liveliest: chosen[0] ? Math.max(chosen[0].index, ...chosen.map(({ firstIndex }) => firstIndex)) : null,
+      liveliest: chosen[0]
+        ? Math.max(chosen[0].index, ...chosen.map(({ firstIndex }) => firstIndex))
+        : null,
     };
   }
 }
