@@ -51,7 +51,10 @@ export class ByteReader {
 
   frame(): Frame {
     const frame = this.frameHeader();
-    return { ...frame, data: this.xored(frame.data) };
+    const data = frame.data as Uint8Array;
+    const start = this.#advance(data.length);
+    for (let index = 0; index < data.length; index++) data[index] = this.#bytes[start + index]!;
+    return frame;
   }
 
   /** As many bytes as `other` has, XORed with those. */

@@ -53,7 +53,6 @@ export interface EventsPart {
 export interface CheckpointPart {
   readonly holds: 'checkpoint';
   readonly block: Block;
-  readonly timeNs: number;
   /** Throws for damage, also if other damage is skipped. */
   unpack(): NetworkState;
 }
@@ -244,7 +243,7 @@ export class LogDecoder {
         throw damageAt(block.offset, messageOf(error));
       }
     };
-    return { holds: 'checkpoint', block, timeNs, unpack };
+    return { holds: 'checkpoint', block, unpack };
   }
 
   #readEnd({ content }: Block): LogPart {
