@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { anyNetworkConfig } from '@canloom/testing';
+
 import {
   formatFrame,
   initialState,
@@ -10,16 +10,16 @@ import {
 } from 'canloom';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { toArray } from './support/networks.js';
+import { anyOddNetwork, anyWornNetwork, toArray } from './support/networks.js';
 import { scratch } from './support/scratch.js';
 
 const HOUR_MS = 3_600_000;
 
-async function runAndRecord(config, record) {
+async function runAndRecord(config, record, lastSpan) {
   const network = await openNetwork({ ...config, record, onError: 'fail', onWarning() {} });
   const live = [];
   for (const node of Object.values(network.nodes)) node.rxSubscribe(null, () => {});
-  for (const span of ['700us', '2ms', undefined]) {
+  for (const span of ['700us', '2ms', lastSpan]) {
     await network.run({ for: span });
     live.push(
       Object.fromEntries(Object.entries(network.nodes).map(([name, node]) => [name, node.state])),
@@ -54,6 +54,7 @@ function checkDeliveries(events, names) {
     names.map((name) => [name, { seen: [], active: [0, Infinity], cut: 0, back: -1 }]),
   );
   const started = {};
+  let forced = { count: 0, until: -1 };
   const owed = [];
   let flips = [];
   for (const event of events) {
@@ -62,6 +63,8 @@ function checkDeliveries(events, names) {
     if (event.type === 'bus-state')
       node.active = event.state === 'error-active' ? [event.time, Infinity] : [Infinity, Infinity];
     if (event.kind === 'flip-bit') flips = [...flips.slice(-1), event.time];
+    if (event.kind === 'force')
+      forced = { count: forced.count + (event.phase === 'begin' ? 1 : -1), until: event.time };
     if (event.kind === 'disconnect')
       Object.assign(node, { cut: node.cut + (event.phase === 'begin' ? 1 : -1), back: event.time });
     if (event.type !== 'frame') continue;
@@ -73,6 +76,8 @@ function checkDeliveries(events, names) {
       const onWire = ({ cut, back }) => cut === 0 && back < since;
       // A second flip can hide the flag that a first one provoked.
       if (!onWire(node) || (flips.length === 2 && flips[0] >= since)) continue;
+      // So can a forced level.
+      if (forced.count > 0 || forced.until >= since - 100_000) continue;
       const others = names.filter(
         (name) => name !== event.node && onWire(nodes[name]) && nodes[name].active[0] <= since,
       );
@@ -122,7 +127,7 @@ test(
     const reached = new Set();
     let deliveries = 0;
     await fc.assert(
-      fc.asyncProperty(anyNetworkConfig(), async (config) => {
+      fc.asyncProperty(anyWornNetwork(), async (config) => {
         const { events, live } = await runAndRecord(config, record);
         const names = Object.keys(config.nodes);
         checkCompletions(events);
@@ -152,12 +157,13 @@ test(
   async () => {
     const path = scratch();
     await fc.assert(
-      fc.asyncProperty(anyNetworkConfig({ maxFrames: 6 }), async (config) => {
+      fc.asyncProperty(anyOddNetwork({ maxFrames: 6 }), async (config) => {
         const [fast, stepped] = [
-          await runAndRecord(config, path('fast.canlog')),
+          await runAndRecord(config, path('fast.canlog'), '40ms'),
           await runAndRecord(
             { ...config, transport: 'memory?stepEveryBit=true' },
             path('stepped.canlog'),
+            '40ms',
           ),
         ];
         const first = stepped.events.findIndex(

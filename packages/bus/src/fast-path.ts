@@ -1,4 +1,4 @@
-import { arbitrationKey, type Frame } from '@canloom/codecs';
+import { arbitrationKey, type Frame, isPlainlyAcknowledged } from '@canloom/codecs';
 import type { LinkSettings, PhaseTiming } from '@canloom/core';
 import type { Line } from './line.js';
 import type { Station } from './station.js';
@@ -17,6 +17,9 @@ export class FastPath {
   readonly connected: readonly Station[];
   readonly #agreement: number;
   readonly #acknowledgers: number;
+  readonly #running: readonly LinkSettings[];
+  /** Those whose REC will go down in an ACK slot. Only a stepped frame changes a REC. */
+  readonly #withRec: readonly Station[];
 
   constructor({ stations, interference }: Line) {
     this.stations = stations.filter((station) => !station.isBusOff);
@@ -24,6 +27,8 @@ export class FastPath {
     const first = this.connected[0]?.settings;
     this.#agreement = Math.min(...this.connected.map((station) => agreementOf(station, first!)));
     this.#acknowledgers = this.connected.filter(({ settings }) => !settings.listenOnly).length;
+    this.#running = stations.map(({ settings }) => settings);
+    this.#withRec = this.connected.filter(({ port }) => port.rec);
   }
 
   /** Among the stations with a transmission; undefined if only the bits can tell what happens. */
@@ -44,8 +49,13 @@ export class FastPath {
     return winner !== undefined && !tied && this.#isCertain(winner) ? winner : undefined;
   }
 
-  #isCertain({ port, settings, transmission }: Station): boolean {
-    const acknowledged = this.#acknowledgers > 1 || settings.selfAck || !settings.checksAck;
+  #isCertain(sender: Station): boolean {
+    const { port, settings, transmission } = sender;
+    const withRec = this.#withRec;
+    if (withRec.length > (withRec[0] === sender ? 1 : 0)) return false;
+    const hasAck = this.#acknowledgers > 1 || settings.selfAck;
+    const acknowledged =
+      hasAck || !(settings.checksAck || isPlainlyAcknowledged(settings, this.#running));
     // A passive sender is suspended afterwards, while the others are idle.
     const active = port.busState === 'error-active';
     return acknowledged && active && this.#agreement >= agreementNeeded(transmission!.frame);
@@ -58,7 +68,8 @@ function agreementNeeded(frame: Frame): number {
 }
 
 function agreementOf({ settings: a, echoShift }: Station, b: LinkSettings): number {
-  if (a.nominal.bitNs !== b.nominal.bitNs || echoShift.nominal !== 0) return Agreement.None;
+  if (a.nominal.bitNs !== b.nominal.bitNs || a.ppm || echoShift.nominal !== 0)
+    return Agreement.None;
   if (!a.fd || a.format !== b.format) return Agreement.Classic;
   const sameSwitch = sameTiming(a.nominal, b.nominal) && sameTiming(a.data, b.data);
   return sameSwitch && echoShift.data === 0 ? Agreement.RateSwitch : Agreement.Fd;

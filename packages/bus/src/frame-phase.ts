@@ -10,6 +10,10 @@ export type FrameStep =
   | 'complete-then-overload'
   /** The one stuff error that costs a sender nothing. */
   | 'arbitration-stuff'
+  /** A receiver has sent its ACK bit. */
+  | 'acknowledged'
+  /** The frame is of a format that the node waits out. */
+  | 'protocol-exception'
   | Exclude<BusErrorKind, 'dominant' | 'other'>;
 
 /** One node's way through one frame, from SOF to the end of EOF, as its sender or a receiver. */
@@ -23,6 +27,9 @@ export class FramePhase {
   /** The place in the trailer; -1 until the CRC field has ended. */
   #trailerIndex = -1;
   #crcGood = true;
+  /** In an FD frame, the bit after the ACK slot may be a second one. */
+  #maySeeLateAck = false;
+  #isAcknowledged = false;
 
   constructor(
     settings: LinkSettings,
@@ -45,6 +52,11 @@ export class FramePhase {
 
   get atDataRate(): boolean {
     return this.#decoder.switchedRate && this.#trailerIndex <= 0;
+  }
+
+  /** A receiver synchronises hard on the edge from FDF to the reserved bit. */
+  get awaitsHardEdge(): boolean {
+    return this.#sending === undefined && this.#decoder.awaitsReserved;
   }
 
   /** What the node drives during the coming bit. */
@@ -76,7 +88,10 @@ export class FramePhase {
       if (sent.stuff) return 'arbitration-stuff';
       this.#sending = undefined;
     }
+    const isReserved = this.#decoder.awaitsReserved;
     const step = this.#decoder.push(level);
+    const isUnknown = this.#settings.fd ? isReserved && level === 1 : this.#decoder.hasFdf;
+    if (isUnknown && this.#settings.protocolException) return 'protocol-exception';
     if (step === 'stuff-error') return 'stuff';
     if (step === 'form-error') return 'form';
     if (step !== 'more') this.#trailerIndex = 0;
@@ -84,14 +99,31 @@ export class FramePhase {
     return 'more';
   }
 
+  #sampleAck(level: Bit, driven: Bit): FrameStep {
+    if (driven < level) return 'bit';
+    this.#isAcknowledged = level === 0;
+    this.#maySeeLateAck = this.#settings.fd && this.#decoder.hasFdf;
+    if (this.#sending === undefined) return this.#crcGood ? 'acknowledged' : 'more';
+    return this.#lacksAck && !this.#maySeeLateAck ? 'ack' : 'more';
+  }
+
+  get #lacksAck(): boolean {
+    return this.#sending !== undefined && this.#settings.checksAck && !this.#isAcknowledged;
+  }
+
   #sampleTrailer(level: Bit): FrameStep {
+    if (this.#maySeeLateAck) {
+      this.#maySeeLateAck = false;
+      // Either the ACK is two bits long, or the CRC delimiter was. A bad CRC is flagged as if it were so.
+      if (level === 0 || !this.#crcGood) {
+        this.#sending?.repeatBit();
+        return 'more';
+      }
+      if (this.#lacksAck) return 'ack';
+    }
     const driven = this.level;
     const field = TRAILER[this.#trailerIndex++];
-    if (field === 'ack') {
-      if (level === 0) return 'more';
-      if (driven === 0) return 'bit';
-      return this.#sending && this.#settings.checksAck ? 'ack' : 'more';
-    }
+    if (field === 'ack') return this.#sampleAck(level, driven);
     const last = this.#trailerIndex === TRAILER.length;
     if (level === 0) return last && !this.#sending ? 'complete-then-overload' : 'form';
     if (field === 'ack-delimiter' && !this.#crcGood) return 'crc';

@@ -3,17 +3,23 @@ import type { Disturbance, Disturber } from '@canloom/core';
 import type { LiveAttempt } from './live-attempt.js';
 import type { Station } from './station.js';
 
+export interface Force {
+  readonly level: Bit;
+  /** Default: all on the wire. */
+  readonly seenBy?: string;
+}
+
 /** What faults are doing to the line, and so what each station sees of it. */
 export class Interference {
-  /** Counts, because faults may overlap. */
-  dominantHolds = 0;
+  /** Of those that overlap, the last holds. */
+  readonly forces: Force[] = [];
   readonly disconnected: string[] = [];
   readonly disturbers: Disturber[] = [];
   /** In force until their sender's next bit begins. */
   #active: { readonly sender: Station; readonly disturbance: Disturbance }[] = [];
 
   get isOnLine(): boolean {
-    return this.dominantHolds + this.#active.length > 0;
+    return this.forces.length + this.#active.length > 0;
   }
 
   isConnected(station: Station): boolean {
@@ -34,7 +40,7 @@ export class Interference {
   /** Call as each of a station's bits begins. */
   beginBit(station: Station): void {
     this.endBit(station);
-    if (station.attempt !== undefined) this.#strike(station, station.attempt);
+    if (station.attempt?.offerBit()) this.#strike(station, station.attempt);
   }
 
   endBit(station: Station): void {
@@ -42,19 +48,22 @@ export class Interference {
       this.#active = this.#active.filter(({ sender }) => sender !== station);
   }
 
-  /** `driven` is the wired AND of the connected stations. */
-  levelSeenBy(station: Station, driven: Bit): Bit {
-    const connected = this.isConnected(station);
+  /** `driven` is the wired AND of the connected stations. Without a station, the level of the bus itself. */
+  levelSeenBy(station: Station | undefined, driven: Bit): Bit {
+    const connected = station === undefined || this.isConnected(station);
+    const node = station?.port.node;
     const undisturbed = connected ? driven : station.level;
     let level = undisturbed;
     for (const { sender, disturbance } of this.#active) {
       const sharesWire = sender === station || (connected && this.isConnected(sender));
-      const { seenBy = station.port.node } = disturbance;
-      if (!sharesWire || seenBy !== station.port.node) continue;
+      if (!sharesWire || (disturbance.seenBy ?? node) !== node) continue;
       // Two faults that invert one bit must not cancel out.
       level = disturbance.level === 'inverted' ? ((undisturbed ^ 1) as Bit) : disturbance.level;
     }
-    return connected && this.dominantHolds > 0 ? 0 : level;
+    for (const force of this.forces) {
+      if (force.seenBy === undefined ? connected : force.seenBy === node) level = force.level;
+    }
+    return level;
   }
 
   #strike(sender: Station, attempt: LiveAttempt): void {

@@ -1,6 +1,7 @@
 import type { Bit, Frame } from '@canloom/codecs';
 import { BusFrame, sameValue } from '@canloom/core';
 import { Interference } from './interference.js';
+import type { LineRecorder } from './line-recorder.js';
 import type { Passages, Station } from './station.js';
 
 /** The wired AND between the stations, stepped from one bit boundary or sample point to the next. */
@@ -9,6 +10,8 @@ export class Line implements Passages {
   stations: readonly Station[] = [];
   readonly interference = new Interference();
   #passage: BusFrame | undefined;
+
+  constructor(readonly recorder: LineRecorder) {}
 
   get nextNs(): number {
     let nextNs = Infinity;
@@ -28,6 +31,14 @@ export class Line implements Passages {
   of(frame: Frame): BusFrame {
     if (!sameValue(this.#passage?.frame, frame)) this.#passage = new BusFrame(frame);
     return this.#passage!;
+  }
+
+  attemptBegins(nowNs: number): void {
+    this.recorder.flush(nowNs);
+  }
+
+  frameSent(sender: Station, frame: Frame, nowNs: number): void {
+    this.recorder.frameSent(sender, frame, this.stations, nowNs);
   }
 
   /** Returns whether any station began a bit. Senders go first, so a frame is sent and then received. */
@@ -53,15 +64,14 @@ export class Line implements Passages {
   /** Shows every station the level, and lets those sample it whose time has come. */
   settle(nowNs: number): void {
     // An early edge can end a station's bit on the spot, and what it drives next is part of the level.
-    do this.#show(nowNs);
-    while (this.beginBits(nowNs));
+    while (this.#show(nowNs) || this.beginBits(nowNs));
     for (const station of this.stations) {
       if (station.clock.sampleAtNs !== nowNs) continue;
       station.sample();
       if (station.isBusOff) this.interference.endBit(station);
     }
     // A station that has just gone bus-off lets go of the line.
-    this.#show(nowNs);
+    while (this.#show(nowNs));
   }
 
   /** Steps through time that has already passed, in which nothing was due to be reported. */
@@ -73,10 +83,18 @@ export class Line implements Passages {
     }
   }
 
-  #show(nowNs: number): void {
+  /** Returns whether that started a frame. */
+  #show(nowNs: number): boolean {
+    const { interference } = this;
     const level = this.#level();
-    for (const station of this.stations)
-      station.see(this.interference.levelSeenBy(station, level), nowNs);
+    let isStarted = false;
+    for (const station of this.stations) {
+      if (!station.see(interference.levelSeenBy(station, level), nowNs)) continue;
+      interference.beginBit(station);
+      isStarted = true;
+    }
+    this.recorder.see(interference.levelSeenBy(undefined, level), nowNs);
+    return isStarted;
   }
 
   #level(): Bit {

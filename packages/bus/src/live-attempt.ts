@@ -26,6 +26,8 @@ export class LiveAttempt implements Attempt {
   readonly content: readonly WireBit[];
   /** The bit that is on the wire, or is next. */
   position = 0;
+  /** Each bit is offered to faults once. */
+  #offered = -1;
   readonly #plans = new Map<Disturber, Disturbance | undefined>();
 
   constructor(
@@ -38,6 +40,16 @@ export class LiveAttempt implements Attempt {
 
   get bits(): Attempt['bits'] {
     return [...this.content, ...AFTER_CRC];
+  }
+
+  /** The bit that was just read was one more than the frame has. */
+  repeatBit(): void {
+    this.position--;
+  }
+
+  /** False if faults have had their chance at this bit. */
+  offerBit(): boolean {
+    return this.#offered < (this.#offered = this.position);
   }
 
   planOf(disturber: Disturber): Disturbance | undefined {

@@ -12,6 +12,8 @@ import {
   type Wire,
 } from '@canloom/core';
 import { FastPath } from './fast-path.js';
+import type { Force } from './interference.js';
+import { LineRecorder } from './line-recorder.js';
 import { Line } from './line.js';
 import { echoShiftOf } from './loop-delay.js';
 import { Station } from './station.js';
@@ -39,8 +41,8 @@ export class SimulatedBus implements Transport {
     framesInFlight: 1,
   };
   readonly wire: Wire = {
-    holdDominant: () =>
-      this.#interfere((on) => (this.#line.interference.dominantHolds += on ? 1 : -1)),
+    holdDominant: () => this.#force({ level: 0 }),
+    force: (level, seenBy) => this.#force({ level, seenBy }),
     disconnect: (node) =>
       this.#interfere((on) => toggle(this.#line.interference.disconnected, node, on)),
     addDisturber: (disturber) =>
@@ -49,10 +51,10 @@ export class SimulatedBus implements Transport {
   readonly #options: SimulatedBusOptions;
   readonly #clock: Clock;
   readonly #alarm: Alarm;
-  readonly #line = new Line();
+  readonly #line: Line;
   /** A place for each attached node, filled while it runs. */
   readonly #places: (Station | undefined)[] = [];
-  #fastPath = new FastPath(this.#line);
+  #fastPath: FastPath;
   #mode: Mode = 'idle';
   /** When the fast path's current frame or intermission began. */
   #sinceNs = 0;
@@ -63,6 +65,8 @@ export class SimulatedBus implements Transport {
   constructor(context: TransportContext, options: SimulatedBusOptions = {}) {
     this.#options = options;
     this.#clock = context.clock;
+    this.#line = new Line(new LineRecorder(context.recordLine));
+    this.#fastPath = new FastPath(this.#line);
     this.#alarm = context.createAlarm(() => this.#onAlarm(), { settlesNoPromise: true });
   }
 
@@ -81,6 +85,10 @@ export class SimulatedBus implements Transport {
       },
       wake: () => this.#wake(this.#places[place]),
     };
+  }
+
+  finish(): void {
+    this.#line.recorder.flush(this.#clock.nowNs);
   }
 
   close(): void {
@@ -102,6 +110,10 @@ export class SimulatedBus implements Transport {
     this.#places[place] = station;
     this.#line.stations = this.#places.filter((seated) => seated !== undefined);
     this.#stepNow();
+  }
+
+  #force(force: Force): () => void {
+    return this.#interfere((on) => toggle(this.#line.interference.forces, force, on));
   }
 
   /** Makes a change to the line, and returns the function that takes it back. */
@@ -162,7 +174,7 @@ export class SimulatedBus implements Transport {
     const winner = this.#winner!;
     const busFrame = this.#busFrame!;
     this.#mode = 'intermission';
-    this.#sinceNs = nowNs;
+    this.#sinceNs = this.#line.recorder.toldUntilNs = nowNs;
     this.#alarm.setLate(this.#idleAtNs);
     winner.isSender = true;
     winner.reportFrame(busFrame);
@@ -195,6 +207,7 @@ export class SimulatedBus implements Transport {
     line.beginBits(nowNs);
     if (line.isQuiet()) {
       line.settle(nowNs);
+      line.recorder.flush(nowNs);
       this.#fastPath = new FastPath(line);
       return this.#arbitrate(nowNs);
     }
@@ -204,7 +217,10 @@ export class SimulatedBus implements Transport {
       if (station.transmission !== undefined) line.beginSending(station, nowNs);
     }
     line.settle(nowNs);
-    this.#alarm.setLate(line.isQuiet() ? nowNs : line.nextNs);
+    const nextNs = line.isQuiet() ? nowNs : line.nextNs;
+    const isLate = line.recorder.isOverdue(nowNs) && !line.stations.some(({ attempt }) => attempt);
+    if (isLate || nextNs === Infinity) line.recorder.flush(nowNs);
+    this.#alarm.setLate(nextNs);
   }
 }
 

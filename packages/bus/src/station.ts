@@ -13,10 +13,14 @@ const SUSPEND_BITS = 8;
 type State =
   'bus-off' | 'joining' | 'recovering' | 'idle' | 'frame' | 'flag' | 'intermission' | 'suspended';
 
-/** How the stations of a bus agree that they saw the same frame. */
+/** What a station tells the line that it is on. */
 export interface Passages {
+  /** The stations of a bus agree through these two that they saw the same frame. */
   begin(): void;
   of(frame: Frame): BusFrame;
+  attemptBegins(nowNs: number): void;
+  /** Before the port hears of it. */
+  frameSent(sender: Station, frame: Frame, nowNs: number): void;
 }
 
 /**
@@ -53,7 +57,7 @@ export class Station {
     nowNs: number,
   ) {
     this.#state = port.busState === 'bus-off' ? 'recovering' : 'joining';
-    this.clock = new BitClock(settings.nominal);
+    this.clock = new BitClock(settings.nominal, settings.ppm);
     this.clock.beginBit(nowNs);
   }
 
@@ -72,8 +76,10 @@ export class Station {
 
   /** From idle, with `transmission` set: drives SOF. */
   beginSending(nowNs: number): void {
+    this.passages.attemptBegins(nowNs);
     this.#enterFrame();
-    this.beginBit(nowNs);
+    this.level = 0;
+    this.clock.synchroniseHard(nowNs);
   }
 
   /** Takes over from the fast path at the end of a frame. */
@@ -94,7 +100,10 @@ export class Station {
   }
 
   beginBit(nowNs: number): void {
-    if (this.#goodFrame) this.reportFrame(this.passages.of(this.#goodFrame));
+    if (this.#goodFrame) {
+      if (this.isSender) this.passages.frameSent(this, this.#goodFrame, nowNs);
+      this.reportFrame(this.passages.of(this.#goodFrame));
+    }
     this.#goodFrame = undefined;
     this.#endQuietState();
     if (this.#state === 'idle') return this.clock.stop();
@@ -102,18 +111,22 @@ export class Station {
     this.clock.beginBit(nowNs);
   }
 
-  see(level: Bit, nowNs: number): void {
+  /** Returns whether an edge has made it start its own frame. */
+  see(level: Bit, nowNs: number): boolean {
     const fell = level < this.#seen;
     this.#seen = level;
-    if (!fell || this.#state === 'bus-off') return;
-    if (this.#awaitsSof()) {
-      this.#beginReceiving();
-      this.clock.beginBit(nowNs);
-    } else if (this.#state === 'joining' || this.#state === 'recovering') {
-      this.clock.beginBit(nowNs);
+    if (!fell || this.#state === 'bus-off') return false;
+    if (this.#awaitsSof()) return this.#seeSof(nowNs);
+    if (this.#state === 'joining' || this.#state === 'recovering') {
+      // The bits of a data phase may all fall between its sample points.
+      this.#bits = 0;
+      this.clock.synchroniseHard(nowNs);
+    } else if (this.#frame?.awaitsHardEdge && this.clock.maySynchronise) {
+      this.clock.synchroniseHard(nowNs);
     } else if (!(this.isSender && this.#frame?.atDataRate)) {
       this.clock.resynchronise(nowNs, this.level === 0);
     }
+    return false;
   }
 
   /** Reads the level that it saw last. */
@@ -126,6 +139,19 @@ export class Station {
     if (this.#state === 'bus-off') return this.clock.stop();
     this.clock.timing = this.#frame?.atDataRate ? this.settings.data : this.settings.nominal;
     this.clock.sampled(level === 1);
+  }
+
+  #seeSof(nowNs: number): boolean {
+    // After the last sample point of a wait, the edge only ends that bit early.
+    const wasWaiting = this.#state !== 'idle';
+    this.#endQuietState();
+    if (wasWaiting && this.#state === 'idle' && (this.transmission = this.port.take())) {
+      this.beginSending(nowNs);
+      return true;
+    }
+    this.#beginReceiving();
+    this.clock.synchroniseHard(nowNs);
+    return false;
   }
 
   #awaitsSof(): boolean {
@@ -170,7 +196,6 @@ export class Station {
   }
 
   #beginReceiving(): void {
-    if (this.#state === 'recovering') this.port.recovered();
     // Another node's clock ran a little ahead; a frame that was waiting still takes part.
     this.#mayJoinAtSof = this.#state === 'intermission' && !this.#mustSuspend();
     this.#enterFrame();
@@ -198,6 +223,8 @@ export class Station {
     this.isSender = frame.isSending;
     if (!this.isSender) this.attempt = undefined;
     if (step === 'more') return;
+    if (step === 'acknowledged') return this.port.acknowledged?.();
+    if (step === 'protocol-exception') return this.#waitOutFrame();
     if (step === 'arbitration-stuff') return this.#detect('stuff', 0);
     if (step !== 'complete' && step !== 'complete-then-overload') return this.#detect(step);
     this.#goodFrame = frame.frame;
@@ -220,6 +247,12 @@ export class Station {
     const excused = passive && kind === 'ack';
     this.#beginFlag(passive ? 'passive-error' : 'active-error', excused);
     this.#reportError(kind, excused ? 0 : step);
+  }
+
+  #waitOutFrame(): void {
+    this.#enter('joining');
+    this.#reportLostArbitration();
+    this.port.protocolException?.();
   }
 
   #beginOverload(): void {

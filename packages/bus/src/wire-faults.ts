@@ -1,5 +1,5 @@
 import { invalidArgument, quote } from '@canloom/codecs';
-import type { Attempt, FaultKind } from '@canloom/core';
+import type { Attempt, EventOfType, FaultContext, FaultKind } from '@canloom/core';
 import { integer, oneOf, section, text } from '@canloom/core/config';
 import type { z } from 'zod';
 
@@ -38,6 +38,16 @@ function findBit({ bits }: Attempt, field: Field | undefined, index = 0): number
   return places.at(index);
 }
 
+function checkSeenBy(seenBy: string | undefined, { nodes }: FaultContext): void {
+  if (seenBy !== undefined && !nodes.includes(seenBy))
+    throw invalidArgument(`seenBy must be one of ${nodes.join(', ')}, not ${quote(seenBy)}`);
+}
+
+/** With a `node`, only that node's frames set the fault off. */
+function isSentBy({ node }: FaultContext): (event: EventOfType<'frame'>) => boolean {
+  return (event) => !node || (event.direction === 'tx' && event.node === node.name);
+}
+
 const bitError: FaultKind = {
   arm(_, fault) {
     // A frame without data is hit where its data would begin.
@@ -58,11 +68,7 @@ const flipOptions = section({
 const flipBit: FaultKind<z.output<typeof flipOptions>> = {
   options: flipOptions,
   arm({ field, bit: index, seenBy }, fault) {
-    if (seenBy !== undefined && !fault.nodes.includes(seenBy)) {
-      throw invalidArgument(
-        `seenBy must be one of ${fault.nodes.join(', ')}, not ${quote(seenBy)}`,
-      );
-    }
+    checkSeenBy(seenBy, fault);
     fault.onAttempt((attempt) => {
       const bit = findBit(attempt, field, index);
       return bit === undefined ? undefined : { bit, level: 'inverted', seenBy };
@@ -90,11 +96,28 @@ const dominant: FaultKind = {
   lasts: true,
   needsEnd: true,
   arm(_, fault) {
-    const { wire, node } = fault;
+    const { wire } = fault;
+    fault.onTime('the bus is held dominant', () => wire.holdDominant(), isSentBy(fault));
+  },
+};
+
+const forceOptions = section({
+  level: oneOf(['dominant', 'recessive']),
+  seenBy: text('the name of a node').optional(),
+});
+
+const force: FaultKind<z.output<typeof forceOptions>> = {
+  options: forceOptions,
+  lasts: true,
+  needsEnd: true,
+  arm({ level, seenBy }, fault) {
+    const { wire } = fault;
+    checkSeenBy(seenBy, fault);
+    if (wire.force === undefined) throw invalidArgument("the transport's wire cannot be forced");
     fault.onTime(
-      'the bus is held dominant',
-      () => wire.holdDominant(),
-      (event) => !node || (event.direction === 'tx' && event.node === node.name),
+      `${seenBy ?? 'every node'} reads a ${level} level`,
+      () => wire.force!(level === 'dominant' ? 0 : 1, seenBy),
+      isSentBy(fault),
     );
   },
 };
@@ -115,5 +138,6 @@ export const WIRE_FAULTS: Readonly<Record<string, FaultKind>> = {
   'no-ack': noAck,
   overload,
   dominant,
+  force,
   disconnect,
 };

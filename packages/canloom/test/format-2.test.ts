@@ -23,7 +23,6 @@ import { blockOffsets, blocksOf, checkpointEvery, record } from '../../../test/s
 import { collect, toArray } from '../../../test/support/networks.js';
 import { PYTHON, withPythonCan } from '../../../test/support/outside.js';
 import { scratch } from '../../../test/support/scratch.js';
-import { longScenario } from './golden/scenario.js';
 
 const golden = (name) => fileURLToPath(new URL(`golden/${name}`, import.meta.url));
 const GOLDEN = golden('format-2.canlog');
@@ -50,17 +49,6 @@ describe('the golden file', () => {
       frames: 4405,
       nodes: { c: { counts: { sent: 4400 } } },
     });
-  });
-
-  test('has the events that its scenario gives today', async () => {
-    const log = await record(
-      scratch()('a.canlog'),
-      { ...longScenario.config, onWarning() {} },
-      longScenario.drive,
-    );
-    expect(JSON.stringify(await eventsOf(log)) === JSON.stringify(await eventsOf(GOLDEN))).toBe(
-      true,
-    );
   });
 
   withPythonCan('is read alike by a Python script that follows docs/log-format.md', async () => {

@@ -1,16 +1,24 @@
 export { eccCheckByte, mend, protect } from './descriptors/ecc.js';
-export { DESCRIPTOR_BYTES, Memory } from './descriptors/memory.js';
+export { DESCRIPTOR_BYTES, inWholeWords, Memory } from './descriptors/memory.js';
 export {
   decodeRxHeader,
   isGoodRxDescriptor,
   markRxDescriptorBad,
   readRxFrame,
   readRxWords,
+  RX_HEADER_BYTES,
+  rxBytesUsed,
   type RxHeader,
   type RxWords,
   writeRxDescriptor,
 } from './descriptors/rx-descriptor.js';
-export { readTxDescriptor, writeTxDescriptor } from './descriptors/tx-descriptor.js';
+export {
+  hasWideExtId,
+  readTxDescriptor,
+  TX_HEADER_BYTES,
+  txBytesUsed,
+  writeTxDescriptor,
+} from './descriptors/tx-descriptor.js';
 export { CandumpParser, formatCandumpLine } from './formats/candump/parser.js';
 export { EventEntries } from './formats/event-entries.js';
 export { formatFrame, parseFrame } from './frame/cansend.js';

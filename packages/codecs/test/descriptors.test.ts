@@ -94,15 +94,14 @@ test('frames, CRCs and timestamps survive an RX descriptor', () => {
 });
 
 test.each([
-  ['no frame type', 0x00000000, 0],
-  ['a DLC above 15', 0x10000010, 0],
-  ['a remote FD frame', 0x24000000, 0],
-  ['BRS in a classic frame', 0x12000000, 0],
-  ['an id extension above 18 bits', 0x18000000, 0x40000],
-])('a TX descriptor with %s is no frame', (_, first, second) => {
+  ['no frame type', 0x00000000],
+  ['a DLC above 15', 0x10000010],
+  ['a remote FD frame', 0x24000000],
+  ['BRS in a classic frame', 0x12000000],
+])('a TX descriptor with %s is no frame', (_, first) => {
   const buffer = memory();
   buffer.setWord(0, first);
-  buffer.setWord(4, second);
+
   expect(readTxDescriptor(buffer, 0)).toBeUndefined();
 });
 

@@ -1,4 +1,5 @@
 export { busStateOf } from './chip/error-counters.js';
+export { wireTimingOf } from './chip/link-settings.js';
 export type { Alarm, Clock, ClockHost, ClockKind, WallTimerWatch } from './clock/clock.js';
 export { Fifo } from './collections/fifo.js';
 export { sameValue } from './collections/same-value.js';
@@ -46,6 +47,7 @@ export {
   EVENT_TYPES,
   type EventOfType,
   type EventType,
+  OUTSIDE_BITS,
 } from './events/events.js';
 export { freezeEvent } from './events/freeze.js';
 export { guardReporter, printWarning } from './events/reporting.js';
@@ -100,6 +102,7 @@ export {
   type ControllerConfigInit,
   OPERATING_MODES,
 } from './terms/controller-config.js';
+export { MAX_ERROR_COUNT, MAX_PPM } from './terms/hardware.js';
 export { Interrupt, type InterruptName, interruptNames } from './terms/interrupts.js';
 export { MODEL_REVISION } from './terms/model.js';
 export { DEFAULT_BUS, MAX_NODES, NAME_PATTERN } from './terms/names.js';

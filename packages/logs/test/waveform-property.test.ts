@@ -1,8 +1,8 @@
-import { anyNetworkConfig } from '@canloom/testing';
 import { convertLog } from 'canloom';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { record } from '../../../test/support/logs.js';
+import { anyOddNetwork } from '../../../test/support/networks.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { Line } from '../../bus/src/line.js';
 import { readVcd } from './read-vcd.js';
@@ -29,11 +29,18 @@ function comparer() {
   const probed = probeWire();
   return async (config, drive) => {
     probed.length = 0;
-    const stepped = { ...config, transport: 'memory?stepEveryBit=true', onWarning() {} };
-    await record(path('run.canlog'), stepped, drive);
+    const quiet = { ...config, onWarning() {} };
+    await record(
+      path('stepped.canlog'),
+      { ...quiet, transport: 'memory?stepEveryBit=true' },
+      drive,
+    );
+    const edges = probed.splice(0);
+    // The log of the fast path, in which the probe sees only some frames.
+    await record(path('run.canlog'), quiet, drive);
     await convertLog(path('run.canlog'), path('run.vcd'), { timescale: '1ns' });
-    expect(readVcd(path('run.vcd')).lines.can0.join(' ')).toBe(probed.join(' '));
-    return probed.length;
+    expect(readVcd(path('run.vcd')).lines.can0.join(' ')).toBe(edges.join(' '));
+    return edges.length;
   };
 }
 
@@ -72,6 +79,23 @@ test.each(
     'a lone sender': { nodes: { a: { send: ['123#01'] } } },
     'only a listener': {
       nodes: { a: { send: ['123#01'] }, b: { controller: { hw: { mode: 'listen-only' } } } },
+    },
+    'a lone sender that checks no ACK': {
+      nodes: { a: { send: ['123#01'], controller: { hw: { disableAckCheck: true } } } },
+    },
+    'a pulse that moves the sender': {
+      nodes: { a: { send: [{ frame: '123#01', after: '100us' }] }, b: {} },
+      faults: [{ kind: 'dominant', from: '123200ns', for: '1200ns' }],
+    },
+    'a short of many seconds': {
+      bitrate: 10_000,
+      nodes: three('123#'),
+      faults: [{ kind: 'dominant', from: '2ms', for: '3s' }],
+    },
+    'frames that take longer than edges are held back': {
+      bitrate: 200,
+      nodes: three('123#00FF00FF', FD.replace('##1', '##0')),
+      faults: flip({ field: 'crc' }),
     },
     'a collision': { nodes: { a: { send: ['123#01'] }, b: { send: ['123#02'] }, c: {} } },
     'an overload frame': { nodes: three('123#', '124#'), faults: [{ kind: 'overload', count: 1 }] },
@@ -120,9 +144,9 @@ test('also when a sender is disabled in mid-frame', async () => {
   expect(edges).toBeGreaterThan(10);
 });
 
-test('and for random networks, with faults that every node sees alike', async () => {
+test('and for random networks, with every kind of fault', { timeout: 3_600_000 }, async () => {
   const compare = comparer();
-  const kinds = ['bit-error', 'overload', 'babble', 'corrupt-memory'];
-  const configs = anyNetworkConfig({ maxFrames: 4, spanUs: 1500, kinds });
-  await fc.assert(fc.asyncProperty(configs, async (config) => void (await compare(config))));
+  const drive = (network) => network.run({ for: '20ms' });
+  const configs = anyOddNetwork({ maxFrames: 4, spanUs: 1500 });
+  await fc.assert(fc.asyncProperty(configs, async (config) => void (await compare(config, drive))));
 });

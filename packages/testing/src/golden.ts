@@ -1,12 +1,14 @@
 import { formatDuration, parseDuration } from '@canloom/codecs';
 import { sameEvent, sameValue } from '@canloom/core';
 import {
+  type CanEvent,
   type Duration,
   formatEvent,
   formatFrame,
   type LogEntry,
   readEvents,
   readLog,
+  readLogHeader,
 } from 'canloom';
 
 import { checkKeys } from './check-keys.js';
@@ -43,8 +45,13 @@ export async function compareLogs(
 ): Promise<string | undefined> {
   checkCompareOptions(golden, options);
   const { compare = 'frames', tolerance = DEFAULT_TOLERANCE_NS } = options;
-  if (compare === 'events')
-    return findDifference('event', readEvents(golden), readEvents(actual), sameEvent, formatEvent);
+  if (compare === 'events') {
+    const revisions = await Promise.all(
+      [golden, actual].map(async (log) => (await readLogHeader(log)).model ?? 1),
+    );
+    const read = revisions.includes(1) ? readAsRevision1 : readEvents;
+    return findDifference('event', read(golden), read(actual), sameEvent, formatEvent);
+  }
   const toleranceNs = tolerance === Infinity ? Infinity : parseDuration(tolerance);
   const same = (a: LogEntry, b: LogEntry): boolean =>
     a.channel === b.channel &&
@@ -57,6 +64,20 @@ export async function compareLogs(
     same,
     describeEntry,
   );
+}
+
+/** Revision 1 of the model did not record the line, which is no difference in what happened. */
+async function* readAsRevision1(log: string): AsyncGenerator<CanEvent, undefined> {
+  const pendingCalls = new Map<number, number>();
+  let seq = 0;
+  for await (const event of readEvents(log)) {
+    if (event.type === 'line') continue;
+    if (event.type === 'call' && event.name === 'tx' && event.status === 'Ok')
+      pendingCalls.set(event.seq, seq);
+    const call = event.type === 'transfer' && { call: pendingCalls.get(event.call)! };
+    if (event.type === 'transfer') pendingCalls.delete(event.call);
+    yield { ...event, seq: seq++, ...call };
+  }
 }
 
 /** Not every format keeps the details of an error frame. */

@@ -48,6 +48,6 @@ test('a failing network shrinks to the few things that matter', async () => {
 test('faults come in every kind that is asked for', () => {
   const kinds = (constraints) =>
     new Set(fc.sample(anyFault(['a'], constraints), 300).map(({ kind }) => kind));
-  expect(kinds().size).toBe(9);
+  expect(kinds().size).toBe(10);
   expect(kinds({ kinds: ['babble'] })).toEqual(new Set(['babble']));
 });

@@ -23,6 +23,7 @@ import { findIncidents } from '../src/page/log/incidents.js';
 import { Overview } from '../src/page/log/overview.js';
 import { Recording } from '../src/page/log/recording.js';
 import { Signals } from '../src/page/log/signals.js';
+import { shownFrame } from '../src/page/wire/shown-frame.js';
 
 async function load(path, options = {}, limits = undefined) {
   const parts = new Map(await toArray(packLog(path, { onWarning() {}, ...options }, limits)));
@@ -393,3 +394,31 @@ withData("the Kona's plots have cantools' count and extremes", async () => {
     ]);
   }
 });
+
+test.each([
+  ['an active sender', {}, 'D0 1|error flags 000000000000|delimiter 11111111'],
+  ['a passive sender', { tec: 140 }, 'D0 1|passive 11111|error flag 000000|delimiter 11111111'],
+])(
+  'the wire panel shows a failed attempt of %s as it was, from any of its events',
+  async (_, errorCounters, tail) => {
+    const path = await record(scratch()('run.canlog'), {
+      nodes: { a: { send: ['123#0102'], errorCounters }, b: {} },
+      faults: [{ kind: 'bit-error', count: 1 }],
+    });
+    const session = await load(path);
+    const events = eventsOf(session.recording);
+    const starts = events.filter(({ type }) => type === 'tx-start');
+    const chosen = [
+      starts[0],
+      ...events.filter(({ type }) => ['fault', 'bus-error', 'line'].includes(type)),
+    ];
+    expect(chosen).toHaveLength(5);
+    const text = ({ seq }) =>
+      shownFrame(session, seq)
+        .fields.map(({ name, bits }) => `${name} ${bits.map(({ level }) => level).join('')}`)
+        .join('|');
+    for (const event of chosen)
+      expect(text(event)).toBe(`SOF 0|ID 00100100011|RTR 0|IDE 0|FDF 0|DLC 00110|${tail}`);
+    expect(text(starts[1])).toMatch(/ACK 0\|del 1\|EOF 1111111$/);
+  },
+);

@@ -29,6 +29,12 @@ export interface NodeConfig extends Partial<Capacity> {
   readonly controller?: ControllerConfigInit;
   /** False for a controller that knows only classic frames. */
   readonly fd?: boolean;
+  /** Waits out a frame of a format that it does not know. With `fd: false` that makes it FD-tolerant. */
+  readonly protocolException?: boolean;
+  /** Its clock is fast: each cycle is this many millionths shorter. Negative if it is slow. */
+  readonly ppm?: number;
+  /** What they hold when it first joins the bus. */
+  readonly errorCounters?: { readonly tec?: number; readonly rec?: number };
   /** How long an interrupt waits to be served, such as `'50us'`. */
   readonly interruptLatency?: string;
   /** A log whose frames the node sends. */

@@ -2,7 +2,9 @@ import { computeBitTiming, type Phase, quote } from '@canloom/codecs';
 import {
   CONFIG_RANGES,
   MAX_CAPACITY,
+  MAX_ERROR_COUNT,
   MAX_NODES,
+  MAX_PPM,
   type NodeKind,
   OPERATING_MODES,
   type Plugin,
@@ -81,6 +83,8 @@ const dbc = shorthand(
   }),
 );
 
+const errorCount = integer(0, MAX_ERROR_COUNT).default(0);
+
 /** Those that are no node kind's. */
 const nodeKeys = {
   bus: text('the name of a bus'),
@@ -88,6 +92,12 @@ const nodeKeys = {
   dbc,
   controller,
   fd: flag,
+  protocolException: flag,
+  ppm: z.custom<number>(
+    (value) => typeof value === 'number' && Math.abs(value) <= MAX_PPM,
+    mustBe(`a number from -${MAX_PPM} to ${MAX_PPM}`),
+  ),
+  errorCounters: section({ tec: errorCount, rec: errorCount }),
   interruptLatency: duration,
   txDescriptors: integer(1, MAX_CAPACITY.txDescriptors),
   rxDescriptors: integer(1, MAX_CAPACITY.rxDescriptors),

@@ -23,6 +23,8 @@ import { loadRegistry, type Platform } from '../platforms/platform.js';
 import { type BusPlan, planBuses } from './buses.js';
 import { NodeWork } from './node-work.js';
 
+const WIRE_KEYS = ['protocolException', 'ppm', 'errorCounters'] as const;
+
 /** For what needs more of a network than `openNetwork` gives. */
 interface Hooks {
   readonly beforeApps?: (network: Network, engine: Engine) => void;
@@ -117,6 +119,13 @@ function setUpNode(
   } catch (error) {
     throw keyError(['nodes', name, 'controller'], messageOf(error));
   }
+  const onWire = WIRE_KEYS.filter((key) => Boolean(node[key]));
+  if (onWire[0] !== undefined && transport.wire === undefined) {
+    throw keyError(
+      ['nodes', name, onWire[0]],
+      `needs a simulated wire, which the ${bus.transport} transport has not`,
+    );
+  }
   return {
     name,
     bus: bus.name,
@@ -126,6 +135,7 @@ function setUpNode(
     rxDescriptors: node.rxDescriptors ?? DEFAULT_CAPACITY.rxDescriptors,
     filters: node.filters ?? DEFAULT_CAPACITY.filters,
     controller,
+    ...Object.fromEntries(onWire.map((key) => [key, node[key]])),
   };
 }
 

@@ -24,3 +24,8 @@ export class Memory {
 export function field(word: number, shift: number, width: number): number {
   return (word >>> shift) & ((1 << width) - 1);
 }
+
+/** Rounded up to whole words. */
+export function inWholeWords(bytes: number): number {
+  return (bytes + 3) & ~3;
+}

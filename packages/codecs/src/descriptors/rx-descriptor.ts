@@ -1,9 +1,9 @@
 import { readBytes, writeBytes } from '../frame/bytes.js';
 import { MAX_DLC } from '../frame/dlc.js';
 import { baseId, dataLength, type Frame, idExtension, joinId } from '../frame/frame.js';
-import { field, FrameType, type Memory } from './memory.js';
+import { field, FrameType, inWholeWords, type Memory } from './memory.js';
 
-const DATA_OFFSET = 24;
+export const RX_HEADER_BYTES = 24;
 
 /** The six header words of an RX descriptor. */
 export type RxWords = readonly [number, number, number, number, number, number];
@@ -117,7 +117,15 @@ export function writeRxDescriptor(
     timestampHigh: reception.timestampHigh,
   };
   writeRxHeader(memory, offset, header, frame.fd);
-  writeBytes(memory.bytes, offset + DATA_OFFSET, frame.data);
+  writeBytes(memory.bytes, offset + RX_HEADER_BYTES, frame.data);
+}
+
+/** The bytes of a descriptor's header and words of data, by that header. */
+export function rxBytesUsed(memory: Memory, offset: number): number {
+  const word = memory.word(offset);
+  const dlc = Math.min(field(word, 14, 11), MAX_DLC);
+  const length = dataLength(dlc, field(word, 3, 1) === 1, field(word, 0, 2) === FrameType.Fd);
+  return RX_HEADER_BYTES + inWholeWords(length);
 }
 
 /** Sets the `status` field to something other than good. */
@@ -145,7 +153,7 @@ export function readRxFrame(memory: Memory, offset: number, words: RxWords): Fra
     brs: fd && field(words[2], 20, 1) === 1,
     esi: fd && field(words[2], 19, 1) === 1,
     dlc,
-    data: readBytes(memory.bytes, offset + DATA_OFFSET, dataLength(dlc, remote, fd)),
+    data: readBytes(memory.bytes, offset + RX_HEADER_BYTES, dataLength(dlc, remote, fd)),
   };
 }
 

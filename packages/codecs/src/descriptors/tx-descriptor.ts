@@ -8,9 +8,9 @@ import {
   idExtension,
   joinId,
 } from '../frame/frame.js';
-import { field, FrameType, type Memory } from './memory.js';
+import { field, FrameType, inWholeWords, type Memory } from './memory.js';
 
-const DATA_OFFSET = 12;
+export const TX_HEADER_BYTES = 12;
 
 /** The header fields of a TX descriptor, as numbers. */
 export interface TxHeader {
@@ -58,7 +58,21 @@ export function writeTxDescriptor(memory: Memory, offset: number, frame: Frame):
     frameType: frame.fd ? FrameType.Fd : FrameType.Classic,
     extId: idExtension(frame),
   });
-  writeBytes(memory.bytes, offset + DATA_OFFSET, frame.data);
+  writeBytes(memory.bytes, offset + TX_HEADER_BYTES, frame.data);
+}
+
+/** The bytes of a descriptor's header and words of data, by that header. */
+export function txBytesUsed(memory: Memory, offset: number): number {
+  const word = memory.word(offset);
+  const dlc = Math.min(field(word, 0, 12), MAX_DLC);
+  const length = dataLength(dlc, field(word, 26, 1) === 1, field(word, 28, 4) === FrameType.Fd);
+  return TX_HEADER_BYTES + inWholeWords(length);
+}
+
+/** Whether `ext_id` has more than its 18 bits, as when a driver writes the whole id there. */
+export function hasWideExtId(memory: Memory, offset: number): boolean {
+  const { ide, extId } = readTxHeader(memory, offset);
+  return ide === 1 && extId > ID_EXTENSION_MASK;
 }
 
 /** Undefined if the descriptor is not a legal frame. */
@@ -68,15 +82,15 @@ export function readTxDescriptor(memory: Memory, offset: number): Frame | undefi
   const extended = ide === 1;
   const remote = rtr === 1;
   const flagsSuitType = fd ? !remote : frameType === FrameType.Classic && brs + esi === 0;
-  if (!flagsSuitType || dlc > MAX_DLC || (extended && extId > ID_EXTENSION_MASK)) return undefined;
+  if (!flagsSuitType || dlc > MAX_DLC) return undefined;
   return {
-    id: joinId(id, extId, extended),
+    id: joinId(id, extId & ID_EXTENSION_MASK, extended),
     extended,
     remote,
     fd,
     brs: brs === 1,
     esi: esi === 1,
     dlc,
-    data: readBytes(memory.bytes, offset + DATA_OFFSET, dataLength(dlc, remote, fd)),
+    data: readBytes(memory.bytes, offset + TX_HEADER_BYTES, dataLength(dlc, remote, fd)),
   };
 }

@@ -36,6 +36,7 @@ export class WireDecoder {
   #id = 0;
   #extended = false;
   #remote = false;
+  #hasFdf = false;
   #fd = false;
   #brs = false;
   #esi = false;
@@ -54,6 +55,16 @@ export class WireDecoder {
   /** True from the moment a recessive BRS bit was read. */
   get switchedRate(): boolean {
     return this.#brs;
+  }
+
+  /** Its FDF bit was recessive, even if this receiver knows only classic frames. */
+  get hasFdf(): boolean {
+    return this.#hasFdf;
+  }
+
+  /** The next bit is the one after a recessive FDF. */
+  get awaitsReserved(): boolean {
+    return this.#fd && this.#field === 'reserved';
   }
 
   /** Whole once `push` has returned `done`. */
@@ -135,7 +146,8 @@ export class WireDecoder {
         this.#id = joinId(this.#id, value, true);
         return this.#expect('rtr');
       case 'fdf':
-        this.#fd = value === 1 && this.#format !== 'classic-only';
+        this.#hasFdf = value === 1;
+        this.#fd = this.#hasFdf && this.#format !== 'classic-only';
         if (this.#fd) this.#remote = false;
         return this.#fd || this.#extended ? this.#expect('reserved') : this.#expect('dlc', 4);
       case 'reserved':

@@ -45,6 +45,10 @@ export class CorePort implements Port {
     return this.#core.parts.counters.busState;
   }
 
+  get rec(): number {
+    return this.#core.parts.counters.rec;
+  }
+
   get hasFrame(): boolean {
     return this.#core.transmitter.hasFrame && this.#core.settings?.listenOnly === false;
   }
@@ -71,6 +75,14 @@ export class CorePort implements Port {
     this.#fruitlessLosses = 0;
     this.#core.parts.counters.frameSent();
     this.#core.transmitter.sent(entry);
+    this.#operation.end();
+  }
+
+  acknowledged(): void {
+    if (this.#core.settings === undefined || this.rec === 0 || this.busState === 'bus-off') return;
+    this.#operation.begin();
+    this.#events.emit({ type: 'acknowledged' });
+    this.#core.parts.counters.frameAcknowledged();
     this.#operation.end();
   }
 
@@ -152,6 +164,14 @@ export class CorePort implements Port {
     this.#operation.begin();
     this.#events.emit({ type: 'overload' });
     this.#core.parts.interrupts.raise(Interrupt.OVERLOAD_DETECTED);
+    this.#operation.end();
+  }
+
+  protocolException(): void {
+    if (this.#core.settings === undefined) return;
+    this.#operation.begin();
+    this.#events.emit({ type: 'protocol-exception' });
+    this.#fruitlessLosses = 0;
     this.#operation.end();
   }
 

@@ -30,14 +30,14 @@ export class ControllerCore {
   links: Links | undefined;
   /** Taken from the registers as the core is enabled; undefined while it is off the bus. */
   settings: LinkSettings | undefined;
+  /** Also taken as it is enabled. */
+  isInLoopback = false;
+  #hasJoined = false;
   #link: Link | undefined;
   #restartAtNs = Infinity;
 
-  constructor(
-    readonly parts: CoreParts,
-    private readonly fdCapable: boolean,
-  ) {
-    this.transmitter = new Transmitter(parts, fdCapable);
+  constructor(readonly parts: CoreParts) {
+    this.transmitter = new Transmitter(parts);
     this.receiver = new Receiver(parts);
   }
 
@@ -218,11 +218,15 @@ export class ControllerCore {
   }
 
   #joinBus(): void {
-    const { events, registers } = this.parts;
-    this.settings = readLinkSettings(registers, this.fdCapable);
+    const { counters, events, hardware, registers } = this.parts;
+    this.settings = readLinkSettings(registers, hardware);
     if (this.settings === undefined) return events.error('bad-timing');
-    const loopback = registers.has(Register.OPERATIONAL, Operational.Loopback);
-    this.#link = loopback ? this.links?.loopback : this.links?.bus;
+    // Not before now, since a driver begins with a reset.
+    const start = this.#hasJoined ? undefined : hardware.errorCounters;
+    if (start) counters.set(start.tec, start.rec);
+    this.#hasJoined = true;
+    this.isInLoopback = registers.has(Register.OPERATIONAL, Operational.Loopback);
+    this.#link = this.isInLoopback ? this.links?.loopback : this.links?.bus;
     this.#link?.start(this.settings);
     this.offerFrames();
   }

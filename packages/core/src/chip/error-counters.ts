@@ -1,11 +1,11 @@
 import type { BusStatus } from '../contracts/transport.js';
 import type { NodeEmitter } from '../events/node-emitter.js';
 import type { BusState } from '../terms/bus-state.js';
+import { MAX_ERROR_COUNT } from '../terms/hardware.js';
 import { Interrupt } from '../terms/interrupts.js';
 import type { InterruptUnit } from './interrupt-unit.js';
 
 const HIGHEST_ACTIVE = 127;
-const HIGHEST_ON_BUS = 255;
 
 /** The STATUS register. */
 export function packCounters(tec: number, rec: number): number {
@@ -22,6 +22,7 @@ export class ErrorCounters {
   tec = 0;
   rec = 0;
   busState: BusState = 'error-active';
+  #isFrameCounted = false;
 
   constructor(
     private readonly interrupts: InterruptUnit,
@@ -35,7 +36,7 @@ export class ErrorCounters {
 
   addToRec(step: 1 | 8): void {
     this.interrupts.raise(step === 1 ? Interrupt.INCREMENT_REC_1 : Interrupt.INCREMENT_REC_8);
-    this.set(this.tec, Math.min(this.rec + step, HIGHEST_ON_BUS));
+    this.set(this.tec, Math.min(this.rec + step, MAX_ERROR_COUNT));
   }
 
   /** From a real controller. The steps that it must have taken raise their interrupts. */
@@ -52,12 +53,21 @@ export class ErrorCounters {
     if (this.tec > 0) this.set(this.tec - 1, this.rec);
   }
 
+  /** REC goes down in the ACK slot, even if the frame fails after it. */
+  frameAcknowledged(): void {
+    this.#lowerRec();
+    this.#isFrameCounted = true;
+  }
+
+  /** Only a simulated bus tells of the ACK slot. */
   frameReceived(): void {
-    if (this.rec > 0) this.set(this.tec, Math.min(this.rec - 1, HIGHEST_ACTIVE));
+    if (!this.#isFrameCounted) this.#lowerRec();
+    this.#isFrameCounted = false;
   }
 
   set(tec: number, rec: number, state: BusState = busStateOf(tec, rec)): void {
     if (tec !== this.tec || rec !== this.rec) this.events.emit({ type: 'counters', tec, rec });
+    this.#isFrameCounted &&= rec === this.rec;
     this.tec = tec;
     this.rec = rec;
     if (state === this.busState) return;
@@ -66,9 +76,13 @@ export class ErrorCounters {
     if (state === 'error-passive') this.interrupts.raise(Interrupt.BUS_STATE1);
     if (state === 'bus-off') this.interrupts.raise(Interrupt.BUS_STATE2);
   }
+
+  #lowerRec(): void {
+    if (this.rec > 0) this.set(this.tec, Math.min(this.rec - 1, HIGHEST_ACTIVE));
+  }
 }
 
 export function busStateOf(tec: number, rec: number): BusState {
-  if (tec > HIGHEST_ON_BUS) return 'bus-off';
+  if (tec > MAX_ERROR_COUNT) return 'bus-off';
   return Math.max(tec, rec) > HIGHEST_ACTIVE ? 'error-passive' : 'error-active';
 }

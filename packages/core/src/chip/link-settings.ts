@@ -1,10 +1,21 @@
-import { CYCLE_NS, type FdFormat } from '@canloom/codecs';
+import { CYCLE_NS, type FdFormat, type WireTiming } from '@canloom/codecs';
 import type { LinkSettings, PhaseTiming } from '../contracts/transport.js';
-import { Control, FD_TIMING_OFFSET, Features, Operational, Register } from '../terms/registers.js';
-import type { RegisterFile } from './register-file.js';
+import type { NodeHardware } from '../terms/hardware.js';
+import {
+  Control,
+  FD_TIMING_OFFSET,
+  Features,
+  Operational,
+  Register,
+  type RegisterName,
+} from '../terms/registers.js';
+import { RegisterFile } from './register-file.js';
 
 /** What the registers say about the wire; undefined if their nominal timing makes no bit. */
-export function readLinkSettings(registers: RegisterFile, fd: boolean): LinkSettings | undefined {
+export function readLinkSettings(
+  registers: RegisterFile,
+  { fd, protocolException, ppm }: NodeHardware,
+): LinkSettings | undefined {
   const nominal = readTiming(registers, 0);
   if (nominal === undefined) return undefined;
   return {
@@ -18,7 +29,31 @@ export function readLinkSettings(registers: RegisterFile, fd: boolean): LinkSett
     secondarySampleNs: registers.get(Register.SSP_DELAY) * CYCLE_NS,
     oneShot: registers.get(Register.ALLOWED_RETRANSMITS) === 0,
     watchdogNs: watchdogLimitNs(registers),
+    ...(protocolException && { protocolException }),
+    ...(ppm !== undefined && { ppm }),
   };
+}
+
+/** The same from a state's registers, in the network's time. */
+export function wireTimingOf(
+  values: Readonly<Partial<Record<RegisterName, number>>>,
+  ppm = 0,
+): WireTiming | undefined {
+  const registers = new RegisterFile();
+  for (const [name, value] of Object.entries(values))
+    registers.set(Register[name as RegisterName], value);
+  const settings = readLinkSettings(registers, { fd: true, interruptLatencyNs: 0 });
+  const stretched = ({ bitNs, sampleNs }: PhaseTiming): WireTiming['data'] => ({
+    bitNs: bitNs * (1 - ppm / 1e6),
+    sampleNs: sampleNs * (1 - ppm / 1e6),
+  });
+  return (
+    settings && {
+      nominal: stretched(settings.nominal),
+      data: stretched(settings.data),
+      format: settings.format,
+    }
+  );
 }
 
 export function watchdogLimitNs(registers: RegisterFile): number {

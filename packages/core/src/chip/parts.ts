@@ -1,5 +1,7 @@
 import type { Memory } from '@canloom/codecs';
 import type { NodeEmitter } from '../events/node-emitter.js';
+import type { NodeHardware } from '../terms/hardware.js';
+import type { Model } from '../terms/model.js';
 import { Dma } from './dma.js';
 import { ErrorCounters } from './error-counters.js';
 import { InterruptUnit } from './interrupt-unit.js';
@@ -10,7 +12,7 @@ import { UsedBuffers } from './used-buffers.js';
 /** The blocks of a core that its transmitter and receiver share. */
 export class CoreParts {
   readonly registers = new RegisterFile();
-  readonly timestamp = new TimestampCounter();
+  readonly timestamp: TimestampCounter;
   readonly interrupts: InterruptUnit;
   readonly counters: ErrorCounters;
   readonly dma: Dma;
@@ -19,11 +21,13 @@ export class CoreParts {
   constructor(
     readonly events: NodeEmitter,
     memory: Memory,
-    interruptLatencyNs: number,
+    readonly hardware: NodeHardware,
+    readonly model: Model,
   ) {
-    this.interrupts = new InterruptUnit(this.registers, events, interruptLatencyNs);
+    this.timestamp = new TimestampCounter(hardware.ppm);
+    this.interrupts = new InterruptUnit(this.registers, events, hardware.interruptLatencyNs);
     this.counters = new ErrorCounters(this.interrupts, events);
-    this.dma = new Dma(memory, this.registers, this.interrupts);
+    this.dma = new Dma(memory, this.registers, this.interrupts, model);
     this.used = new UsedBuffers(this.interrupts, events);
   }
 }

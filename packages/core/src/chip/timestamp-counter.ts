@@ -10,6 +10,13 @@ export class TimestampCounter {
   #presetAtNs = 0;
   #tickNs = RESET_RESOLUTION_NS;
 
+  /** The network's nanoseconds in one of the core's. */
+  readonly #stretch: number;
+
+  constructor(ppm = 0) {
+    this.#stretch = 1 - ppm / 1e6;
+  }
+
   low(nowNs: number): number {
     return (this.#presetLow + (this.#ticks(nowNs) >>> 0)) >>> 0;
   }
@@ -42,10 +49,10 @@ export class TimestampCounter {
   /** When the counter reaches, or reached, this value. */
   timeOf({ low, high }: CounterValue): number {
     const ticks = (high - this.#presetHigh) * WORD + (low - this.#presetLow);
-    return this.#presetAtNs + ticks * this.#tickNs;
+    return this.#presetAtNs + Math.ceil(ticks * this.#tickNs * this.#stretch);
   }
 
   #ticks(nowNs: number): number {
-    return Math.floor(Math.max(nowNs - this.#presetAtNs, 0) / this.#tickNs);
+    return Math.floor(Math.max(nowNs - this.#presetAtNs, 0) / (this.#tickNs * this.#stretch));
   }
 }

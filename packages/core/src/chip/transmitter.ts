@@ -1,8 +1,14 @@
-import { DESCRIPTOR_BYTES, type Frame, readTxDescriptor } from '@canloom/codecs';
+import {
+  type Frame,
+  hasWideExtId,
+  readTxDescriptor,
+  TX_HEADER_BYTES,
+  txBytesUsed,
+} from '@canloom/codecs';
 import type { CounterValue } from '../terms/calls.js';
 import type { Cause } from '../terms/causes.js';
 import { Interrupt } from '../terms/interrupts.js';
-import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
+import { Register } from '../terms/registers.js';
 import { watchdogLimitNs } from './link-settings.js';
 import type { CoreParts } from './parts.js';
 
@@ -43,10 +49,7 @@ export class Transmitter {
   readonly scheduled: TxEntry[] = [];
   #inFlight = 0;
 
-  constructor(
-    private readonly parts: CoreParts,
-    private readonly fdCapable: boolean,
-  ) {}
+  constructor(private readonly parts: CoreParts) {}
 
   get held(): number {
     return this.high.length + this.low.length + this.scheduled.length;
@@ -133,11 +136,12 @@ export class Transmitter {
   }
 
   #fetch(address: number): Frame | Cause {
-    const { dma } = this.parts;
-    if (!dma.reaches(Register.R_BASE_ADDR, address, DESCRIPTOR_BYTES)) return 'bad-pointer';
-    if (!dma.verify(Register.R_BASE_ADDR, address, DESCRIPTOR_BYTES)) return 'ecc';
-    const frame = readTxDescriptor(dma.memory, address - MEMORY_ADDRESS);
-    return frame === undefined || (frame.fd && !this.fdCapable) ? 'illegal-frame' : frame;
+    const { dma, model } = this.parts;
+    const flaw = dma.checkDescriptor(Register.R_BASE_ADDR, address, TX_HEADER_BYTES, txBytesUsed);
+    if (flaw !== undefined) return flaw;
+    if (!model.cutsExtId && hasWideExtId(dma.memory, address - dma.address)) return 'illegal-frame';
+    const frame = readTxDescriptor(dma.memory, address - dma.address);
+    return frame === undefined || (frame.fd && !this.parts.hardware.fd) ? 'illegal-frame' : frame;
   }
 
   #releaseDue(nowNs: number): void {

@@ -1,4 +1,4 @@
-import type { FdFormat, Frame } from '@canloom/codecs';
+import type { Bit, FdFormat, Frame } from '@canloom/codecs';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Alarm, AlarmOptions, Clock } from '../clock/clock.js';
 import type { BusState } from '../terms/bus-state.js';
@@ -12,6 +12,8 @@ export interface Transport {
   readonly wire?: Wire;
   /** Called once for each node, before any of them starts. */
   attach(port: Port): Link;
+  /** Every link has been stopped. The last moment at which an event can be made. */
+  finish?(): void;
   /** Every link has been stopped by then. */
   close(): void | Promise<void>;
 }
@@ -44,6 +46,8 @@ export interface TransportContext {
   readonly knownWallNs?: () => number;
   /** Makes a `link` event: the way to the bus was lost, or is back. */
   linkChanged(state: 'down' | 'up', detail: string): void;
+  /** Makes a `line` event. */
+  readonly recordLine?: (level: Bit, edges: readonly number[]) => void;
   readonly warn: (message: string) => void;
   /** Fails the run. */
   readonly fail: (error: Error) => void;
@@ -92,6 +96,10 @@ export interface LinkSettings {
   readonly oneShot: boolean;
   /** The core times waiting frames; a transport that holds one longer than this fails it. May be Infinity. */
   readonly watchdogNs: number;
+  /** It waits out a frame of a format that it does not know, instead of flagging it. */
+  readonly protocolException?: boolean;
+  /** Its clock is fast, so the timings are in truth this many millionths shorter. */
+  readonly ppm?: number;
 }
 
 /** One attempt to send a frame. It ends with `sent`, `lostArbitration`, `busError` or `failed`. */
@@ -126,6 +134,7 @@ export interface BusError {
 export interface Port {
   readonly node: string;
   readonly busState: BusState;
+  readonly rec?: number;
   /** Whether a frame is due and not yet taken. */
   readonly hasFrame: boolean;
   /** The ids that the core accepts; null for all. A transport may hold back the others. */
@@ -136,6 +145,8 @@ export interface Port {
   lostArbitration(transmission: Transmission): void;
   /** The transport gives this frame up. */
   failed(transmission: Transmission, cause?: TransportFailure): void;
+  /** It has sent an ACK bit, which lowers REC. If it is not told, `received` does. */
+  acknowledged?(): void;
   received(busFrame: BusFrame): void;
   /** With the transmission that the error ends, if it ends one. */
   busError(error: BusError, transmission?: Transmission): void;
@@ -144,6 +155,8 @@ export interface Port {
   /** Replaces the counters and the state, which a real controller keeps itself. */
   busStatus(status: BusStatus): void;
   overload(): void;
+  /** It waits out a frame of a format that it does not know. */
+  protocolException?(): void;
   /** After bus-off, the node has seen 128 times 11 recessive bits. */
   recovered(): void;
 }

@@ -33,6 +33,8 @@ export interface Disturber {
 /** What a simulated bus lets faults do to it. Each method returns the function that undoes it. */
 export interface Wire {
   holdDominant(): () => void;
+  /** All nodes read this level, or only `seenBy` does. Of two that overlap, the later holds. */
+  force?(level: Bit, seenBy?: string): () => void;
   /** The node then sees only its own level, and the others do not see it. */
   disconnect(node: string): () => void;
   addDisturber(disturber: Disturber): () => void;

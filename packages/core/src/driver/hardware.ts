@@ -12,9 +12,18 @@ export class Hardware {
 
   constructor(
     readonly registers: RegisterAccess,
-    public memory: Memory,
+    private readonly buffer: { readonly memory: Memory; readonly address: number },
     readonly layout: BufferLayout,
   ) {}
+
+  get memory(): Memory {
+    return this.buffer.memory;
+  }
+
+  /** Of the memory, as the core sees it. */
+  get address(): number {
+    return this.buffer.address;
+  }
 
   /** Writes the check bytes for what the driver has just put in the buffer. */
   protect(offset: number, length: number): void {

@@ -1,27 +1,20 @@
 import { type BitTiming, computeBitTiming } from '@canloom/codecs';
 import type { ControllerConfig } from '../terms/controller-config.js';
-import {
-  Control,
-  FD_TIMING_OFFSET,
-  Features,
-  MEMORY_ADDRESS,
-  Operational,
-  Register,
-} from '../terms/registers.js';
+import { Control, FD_TIMING_OFFSET, Features, Operational, Register } from '../terms/registers.js';
 import type { Hardware, RegisterAccess } from './hardware.js';
 
 /** What both of the vendor's drivers write; its scale is unknown. */
 const TUR_INCREMENT = 0x8000;
 
 /** Resets the core and tells it where the driver buffer's parts are. */
-export function programReset({ registers, layout }: Hardware): void {
+export function programReset({ registers, layout, address }: Hardware): void {
   registers.write(Register.CONTROL, Control.SoftReset | Control.DmaReset);
   registers.write(Register.CONTROL, 0);
-  registers.write(Register.R_BASE_ADDR, MEMORY_ADDRESS);
-  registers.write(Register.R_ECC_ADDR, MEMORY_ADDRESS + layout.checkBytes);
-  registers.write(Register.W_BASE_ADDR, MEMORY_ADDRESS + layout.rxStart);
-  registers.write(Register.W_ECC_ADDR, MEMORY_ADDRESS + layout.checkBytes + layout.rxStart / 4);
-  registers.write(Register.FILTER_BASE, MEMORY_ADDRESS + layout.filterTable);
+  registers.write(Register.R_BASE_ADDR, address);
+  registers.write(Register.R_ECC_ADDR, address + layout.checkBytes);
+  registers.write(Register.W_BASE_ADDR, address + layout.rxStart);
+  registers.write(Register.W_ECC_ADDR, address + layout.checkBytes + layout.rxStart / 4);
+  registers.write(Register.FILTER_BASE, address + layout.filterTable);
   registers.write(Register.TUR_INCREMENT, TUR_INCREMENT);
   registers.write(Register.SELF_ADDRESS, 0);
 }

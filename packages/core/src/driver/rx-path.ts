@@ -8,7 +8,7 @@ import {
 } from '@canloom/codecs';
 import type { NodeEmitter } from '../events/node-emitter.js';
 import type { Filter } from '../terms/calls.js';
-import { Control, FILTER_PAIR_BYTES, MEMORY_ADDRESS, Register } from '../terms/registers.js';
+import { Control, FILTER_PAIR_BYTES, Register } from '../terms/registers.js';
 import { matchesFilter } from './filter.js';
 import type { Hardware } from './hardware.js';
 import { ReceivedFrame, type RxHandler } from './received-frame.js';
@@ -81,14 +81,14 @@ export class RxPath {
   handOverDescriptors(): void {
     const { layout, registers } = this.#hardware;
     for (let offset = layout.rxStart; offset < layout.checkBytes; offset += DESCRIPTOR_BYTES) {
-      registers.write(Register.RX_PTR_BUFS, MEMORY_ADDRESS + offset);
+      registers.write(Register.RX_PTR_BUFS, this.#hardware.address + offset);
     }
   }
 
   /** Copies the frame out of a filled descriptor, and hands the descriptor back. */
   collect(address: number): void {
     const { memory, registers } = this.#hardware;
-    const offset = address - MEMORY_ADDRESS;
+    const offset = address - this.#hardware.address;
     const words = readRxWords(memory, offset);
     const events = this.#events;
     if (!isGoodRxDescriptor(words)) {

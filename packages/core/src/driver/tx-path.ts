@@ -2,7 +2,7 @@ import { DESCRIPTOR_BYTES, type Frame, writeTxDescriptor } from '@canloom/codecs
 import type { NodeEmitter } from '../events/node-emitter.js';
 import type { TxRequest } from '../terms/calls.js';
 import { type Cause, transferStatusOf } from '../terms/causes.js';
-import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
+import { Register } from '../terms/registers.js';
 import type { FinalTransferStatus } from '../terms/status.js';
 import type { Hardware } from './hardware.js';
 
@@ -66,13 +66,13 @@ export class TxPath {
     }
     registers.write(
       highPriority ? Register.HI_TX_FIFO : Register.LO_TX_FIFO,
-      MEMORY_ADDRESS + offset,
+      this.#hardware.address + offset,
     );
   }
 
   /** Ignores an address that is not of a frame which the driver queued. */
   complete(address: number, cause: Cause | null): void {
-    const index = (address - MEMORY_ADDRESS) / DESCRIPTOR_BYTES;
+    const index = (address - this.#hardware.address) / DESCRIPTOR_BYTES;
     const transfer = this.#slots[index];
     if (transfer === undefined) return;
     this.#slots[index] = undefined;
@@ -90,7 +90,10 @@ export class TxPath {
   /** For frames that the core will never give back, because it was reset behind the driver's back. */
   abortRemaining(): void {
     for (const transfer of this.pending) {
-      this.complete(MEMORY_ADDRESS + this.#slots.indexOf(transfer) * DESCRIPTOR_BYTES, 'disabled');
+      this.complete(
+        this.#hardware.address + this.#slots.indexOf(transfer) * DESCRIPTOR_BYTES,
+        'disabled',
+      );
     }
   }
 }

@@ -52,11 +52,22 @@ export function describeEvent(event: CanEvent): string {
       return printable(
         `${event.kind}${event.phase === 'hit' ? '' : ` ${event.phase}s`}: ${event.detail}`,
       );
+    case 'line':
+      return describeLine(event);
+    case 'acknowledged':
+    case 'protocol-exception':
     case 'overload':
     case 'recovered':
     case 'timer':
       return '';
   }
+}
+
+function describeLine({ bus, level, edges }: EventOfType<'line'>): string {
+  const name = printable(bus);
+  if (edges.length === 0) return `${name} stays ${level === 0 ? 'dominant' : 'recessive'}`;
+  const count = `${edges.length} edge${edges.length === 1 ? '' : 's'}`;
+  return `${name}: ${count} from ${formatFixedPoint(edges[0]!, 9)} s`;
 }
 
 function describeCall(event: EventOfType<'call'>): string {

@@ -7,8 +7,7 @@ import {
   EVENT_BITS,
   type EventOfType,
   type EventType,
-  type FaultEvent,
-  type LinkEvent,
+  type Announcement,
 } from './events.js';
 import { freezeEvent } from './freeze.js';
 import { GuardedObservable, type Report, watchRejection } from './guarded-observable.js';
@@ -103,7 +102,7 @@ export class EventHub {
   }
 
   /** An event that no controller makes, as an operation of its own. */
-  announce(body: Omit<FaultEvent, 'seq' | 'time'> | Omit<LinkEvent, 'seq' | 'time'>): void {
+  announce(body: Announcement): void {
     if (this.closed) return;
     this.begin();
     const seq = this.nextSeq++;

@@ -1,4 +1,4 @@
-import type { Frame } from '@canloom/codecs';
+import type { Bit, Frame } from '@canloom/codecs';
 import type { BusError, BusStatus, DropCause, TransportFailure } from '../contracts/transport.js';
 import type { QueueName, UsedBuffer } from '../terms/buffers.js';
 import type { BusState } from '../terms/bus-state.js';
@@ -160,6 +160,19 @@ export interface LinkEvent extends Omit<EventOf<'link'>, 'node'> {
   readonly client?: 'joined' | 'left' | 'dropped';
 }
 
+/** The line of a simulated bus since its last such event, but for the undisturbed frames in between. */
+export interface LineEvent extends Omit<EventOf<'line'>, 'node'> {
+  readonly node: null;
+  readonly bus: string;
+  /** Before the first edge. 0 is dominant. */
+  readonly level: Bit;
+  /** The times at which the level changed, up to `time`. */
+  readonly edges: readonly number[];
+}
+
+/** What no controller makes, and so may be of no node. */
+export type OutsideEvent = FaultEvent | LinkEvent | LineEvent;
+
 /** All that happens in a network. Later releases may add types and fields. */
 export type CanEvent =
   | CallEvent
@@ -185,7 +198,10 @@ export type CanEvent =
   | FaultEvent
   | DroppedEvent
   | BusStatusEvent
-  | LinkEvent;
+  | LinkEvent
+  | LineEvent
+  | EventOf<'acknowledged'>
+  | EventOf<'protocol-exception'>;
 
 /** The `type` of an event. Later releases may add more. */
 export type EventType = CanEvent['type'];
@@ -193,8 +209,13 @@ export type EventType = CanEvent['type'];
 export type EventOfType<Type extends EventType> = Extract<CanEvent, { type: Type }>;
 
 /** An event without what the emitter adds. */
-export type EventBody<Event = Exclude<CanEvent, FaultEvent | LinkEvent>> = Event extends CanEvent
+export type EventBody<Event = Exclude<CanEvent, OutsideEvent>> = Event extends CanEvent
   ? Omit<Event, 'seq' | 'time' | 'node'>
+  : never;
+
+/** An outside event without what the hub adds. */
+export type Announcement<Event = OutsideEvent> = Event extends CanEvent
+  ? Omit<Event, 'seq' | 'time'>
   : never;
 
 /** A bit for each type, so that asking whether anyone listens is one AND. */
@@ -223,9 +244,15 @@ export const EVENT_BITS = {
   dropped: 1 << 21,
   'bus-status': 1 << 22,
   link: 1 << 23,
+  line: 1 << 24,
+  acknowledged: 1 << 25,
+  'protocol-exception': 1 << 26,
 } as const satisfies Record<EventType, number>;
 
 export const EVENT_TYPES = Object.keys(EVENT_BITS) as readonly EventType[];
 
 export const bitsOf = (types: readonly EventType[]): number =>
   types.reduce((all, type) => all | EVENT_BITS[type], 0);
+
+/** They reach controllers only as other inputs, if at all. */
+export const OUTSIDE_BITS = bitsOf(['fault', 'link', 'line']);

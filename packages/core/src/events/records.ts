@@ -5,10 +5,13 @@ import type { TxRequest } from '../terms/calls.js';
 import { interruptNames } from '../terms/interrupts.js';
 import { registerName } from '../terms/registers.js';
 import { Status } from '../terms/status.js';
+import { readEdges, writeEdges } from './edges.js';
 import {
   type CallEvent,
+  type LineEvent,
   type CanEvent,
   EVENT_BITS,
+  OUTSIDE_BITS,
   type EventType,
   type FrameEvent,
   type InterruptEvent,
@@ -291,11 +294,40 @@ export const Records = {
     text('detail'),
     choice('client', CLIENT_CHANGES),
   ]),
+  line: record(
+    26,
+    'line',
+    [
+      text('bus'),
+      choice('level', [0, 1]),
+      from(text('edges'), ({ edges, time }: LineEvent) => writeEdges(edges, time)),
+    ],
+    ({ seq, time }, bus, level, edges) => ({
+      seq,
+      time,
+      type: 'line',
+      node: null,
+      bus,
+      level,
+      edges: readEdges(edges, time),
+    }),
+  ),
+  acknowledged: record(27, 'acknowledged', []),
+  'protocol-exception': record(28, 'protocol-exception', []),
 } satisfies Record<EventType | 'tx', RecordType>;
 
 /** Undefined for a kind that this release does not know. */
 export const RECORD_TYPES = new Array<RecordType | undefined>(256).fill(undefined);
 for (const type of Object.values(Records)) RECORD_TYPES[type.kind] = type;
+
+/** A block counts these, since a reader of its traffic may not pass over them. */
+export function isCounted(kind: number): boolean {
+  return kind === 9 || kind > 25;
+}
+
+export const isOfNoNode = (type: RecordType): boolean =>
+  type === Records.link || type === Records.line;
+export const mayLackNode = (type: RecordType): boolean => (type.bit & OUTSIDE_BITS) !== 0;
 
 export function recordTypeOf(event: CanEvent): RecordType {
   return event.type === 'call' && event.name === 'tx' && event.args !== null

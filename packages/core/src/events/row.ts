@@ -35,7 +35,7 @@ export class Row implements Head {
   constructor(private readonly nodes: readonly NodeName[]) {}
 
   get node(): string {
-    // Only faults and links are of no node, and their types allow null.
+    // Only outside events are of no node, and their types allow null.
     return this.nodeNumber === 0 ? (null as never) : this.nodes[this.nodeNumber - 1]!.name;
   }
 

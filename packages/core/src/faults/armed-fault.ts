@@ -46,6 +46,7 @@ export class ArmedFault implements Fault, FaultContext {
     const wire = this.#wire;
     return {
       holdDominant: () => wire.holdDominant(),
+      force: wire.force?.bind(wire),
       disconnect: (node) => wire.disconnect(node),
       addDisturber: (disturber) =>
         wire.addDisturber({

@@ -15,6 +15,7 @@ export interface FaultConfig {
     | 'no-ack'
     | 'overload'
     | 'dominant'
+    | 'force'
     | 'disconnect'
     | 'babble'
     | 'corrupt-memory'

@@ -14,7 +14,7 @@ export function checkCode(code: number, { limit }: Field): void {
 
 /** Whether numbers that are in range can still make no event of this type. */
 export function needsBuilding(type: RecordType): boolean {
-  return type === Records.call || type === Records.error;
+  return type === Records.call || type === Records.error || type === Records.line;
 }
 
 /** Throws unless the row, which came from a log, makes a well-formed event. */

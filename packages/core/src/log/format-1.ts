@@ -3,6 +3,8 @@ import { type CanEvent, EVENT_TYPES, type EventOfType, type EventType } from '..
 import type { Field } from '../events/fields.js';
 import {
   CLIENT_CHANGES,
+  isOfNoNode,
+  mayLackNode,
   RECORD_TYPES,
   Records,
   type RecordType,
@@ -57,7 +59,7 @@ export function readRecords(
       readRecord(
         source,
         type,
-        tape.next().place(firstSeq + count, timeNs, type === Records.link ? 0 : node),
+        tape.next().place(firstSeq + count, timeNs, isOfNoNode(type) ? 0 : node),
       );
     }
     source.endSized();
@@ -66,8 +68,6 @@ export function readRecords(
     throw invalidArgument('its times are out of range');
   return { count, toNs: timeNs };
 }
-
-const mayLackNode = (type: RecordType): boolean => type === Records.fault || type === Records.link;
 
 /** A `tx` that is not scheduled has no words of time. */
 const isLeftOut = (type: RecordType, stored: readonly unknown[], index: number): boolean =>
@@ -110,7 +110,7 @@ function write(out: ByteWriter, event: CanEvent): void {
 
 function layoutOf(type: RecordType): RecordLayout {
   const read = (source: ByteReader, seq: number, time: number, setup?: NodeSetup): CanEvent => {
-    const nodes = setup && type !== Records.link ? [setup] : [];
+    const nodes = setup && !isOfNoNode(type) ? [setup] : [];
     return readRecord(source, type, new Row(nodes).place(seq, time, nodes.length)).toEvent();
   };
   return { kind: type.kind, write, read, ...(mayLackNode(type) && { readWithoutNode: read }) };

@@ -4,6 +4,7 @@ import { MAX_CAPACITY } from '../driver/buffer-layout.js';
 import { checkRates, DEFAULT_CONFIG, mergeConfig } from '../driver/config.js';
 import { checkBoolean, checkInteger } from '../node/arguments.js';
 import type { NodeSetup } from '../node/device.js';
+import { MAX_ERROR_COUNT, MAX_PPM } from '../terms/hardware.js';
 import { MAX_NODES, NAME_PATTERN } from '../terms/names.js';
 
 export interface BusSetup {
@@ -57,6 +58,7 @@ function checkBus({ name, transport, bitrate, dataBitrate }: Fields): BusSetup {
 }
 
 function checkNode(node: Fields): NodeSetup {
+  const { protocolException, ppm, errorCounters } = node;
   const controller = mergeConfig(DEFAULT_CONFIG, node.controller);
   checkRates(controller);
   const size = (key: keyof typeof MAX_CAPACITY): number => {
@@ -73,6 +75,25 @@ function checkNode(node: Fields): NodeSetup {
     rxDescriptors: size('rxDescriptors'),
     filters: size('filters'),
     controller,
+    ...(protocolException !== undefined && {
+      protocolException: checkBoolean('protocolException', protocolException),
+    }),
+    ...(ppm !== undefined && { ppm: checkPpm(ppm) }),
+    ...(errorCounters !== undefined && {
+      errorCounters: checkCounters(checkObject(errorCounters)),
+    }),
+  };
+}
+
+function checkPpm(ppm: unknown): number {
+  if (typeof ppm === 'number' && Math.abs(ppm) <= MAX_PPM) return ppm;
+  throw invalidArgument(`ppm cannot be ${quote(ppm)}`);
+}
+
+function checkCounters({ tec, rec }: Fields): NodeSetup['errorCounters'] {
+  return {
+    tec: checkInteger('tec', tec, MAX_ERROR_COUNT),
+    rec: checkInteger('rec', rec, MAX_ERROR_COUNT),
   };
 }
 

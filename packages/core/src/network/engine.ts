@@ -15,6 +15,7 @@ import { Recorder } from '../log/recorder.js';
 import { Controller } from '../node/controller.js';
 import { Device, type NodeSetup } from '../node/device.js';
 import { SendQueue } from '../node/send-queue.js';
+import { MODEL_REVISION, modelOf } from '../terms/model.js';
 import { Feeder, type Schedule } from './feeder.js';
 
 export interface Bus extends BusSetup {
@@ -78,6 +79,14 @@ export class Engine {
       knownWallNs: () => this.clock.knownWallNs,
       linkChanged: (state, detail) =>
         this.hub.announce({ type: 'link', node: null, bus: setup.name, state, detail }),
+      recordLine: (level, edges) =>
+        this.hub.announce({
+          type: 'line',
+          node: null,
+          bus: setup.name,
+          level,
+          edges: Object.freeze(edges),
+        }),
       createAlarm: (callback, options) => this.hub.createAlarm(callback, options),
     });
     this.buses.push(Object.freeze({ ...setup, capabilities: transport.capabilities }));
@@ -87,7 +96,13 @@ export class Engine {
 
   addNode(setup: NodeSetup): void {
     const transport = this.#transports.get(setup.bus)!;
-    const device = new Device(setup, this.hub, this.warn, transport.capabilities.withoutFd);
+    const device = new Device(
+      setup,
+      this.hub,
+      modelOf(MODEL_REVISION),
+      this.warn,
+      transport.capabilities.withoutFd,
+    );
     device.core.links = {
       bus: transport.attach(device.port),
       loopback: new LoopbackLink(device.port, this.hub),
@@ -205,6 +220,7 @@ export class Engine {
         device.refusals.close();
         queue.close();
       }
+      for (const transport of this.#transports.values()) transport.finish?.();
     });
     const stored = this.#recorder?.close(this.clock.nowNs, idle);
     for (const transport of this.#transports.values()) await this.#attempt(() => transport.close());

@@ -1,7 +1,7 @@
 import { CanloomError, hexToBytes, invalidArgument, quote } from '@canloom/codecs';
 import type { InterruptLine } from '../chip/interrupt-unit.js';
 import type { CallName } from '../terms/calls.js';
-import { MEMORY_ADDRESS } from '../terms/registers.js';
+
 import { Status } from '../terms/status.js';
 import { checkHandler } from './arguments.js';
 import { CALLS } from './calls.js';
@@ -19,8 +19,6 @@ interface LineHandler {
  * event, so a driver of your own is recorded and verified like ours. A malformed one throws.
  */
 export class BareCore {
-  /** Where the driver buffer appears in the core's address space. */
-  readonly memoryAddress: number = MEMORY_ADDRESS;
   readonly #device: Device;
   readonly #handlers = new Set<LineHandler>();
 
@@ -29,8 +27,28 @@ export class BareCore {
     this.#device = device;
   }
 
+  /** Where the driver buffer lies in the core's address space. */
+  get memoryAddress(): number {
+    return this.#device.core.parts.dma.address;
+  }
+
   get memorySize(): number {
     return this.#device.core.parts.dma.memory.bytes.length;
+  }
+
+  /**
+   * Gives the core this many bytes of zeros at this address, in place of its driver buffer, so that a
+   * driver can use the addresses of its own memory. Throws once the core holds a descriptor, or after `init`.
+   */
+  mapMemory(address: number, size: number): void {
+    const least = this.#device.driver.hardware.layout.size;
+    const status: unknown = this.#call(CALLS.mapMemory, { address, size });
+    if (status === Status.NoResource)
+      throw invalidArgument(`the driver buffer has at least ${least} bytes, not ${size}`);
+    if (status === Status.Busy)
+      throw invalidArgument(
+        'memory is mapped before `init` and before the core has a descriptor: give the node `start: false`, or reset the core',
+      );
   }
 
   readRegister(offset: number): number {

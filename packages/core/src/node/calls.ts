@@ -15,7 +15,7 @@ import { toFrame } from '../driver/to-frame.js';
 import type { CompletionHandler } from '../driver/tx-path.js';
 import type { CallName, TxRequest } from '../terms/calls.js';
 import { ALL_INTERRUPTS } from '../terms/interrupts.js';
-import { MEMORY_ADDRESS, Register } from '../terms/registers.js';
+import { Register } from '../terms/registers.js';
 import { Status } from '../terms/status.js';
 import {
   checkBoolean,
@@ -31,6 +31,8 @@ import type { CallDefinition, Device, RawArgs } from './device.js';
 const MAX_MEMORY_ACCESS = 65_536;
 const MAX_DRIVER_BUFFER = 2 ** 28;
 
+const checkBufferSize = (size: unknown): number =>
+  checkInteger("the driver buffer's size", size, MAX_DRIVER_BUFFER);
 const noArguments = (): Record<string, never> => ({});
 const maskArgument = (raw: RawArgs): { mask: number } => ({ mask: checkInterruptMask(raw.mask) });
 
@@ -90,13 +92,28 @@ export function checkTxRequest({
 function checkMemoryRange(device: Device, address: unknown, length: unknown): number {
   const start = checkWord('address', address);
   const { dma } = device.core.parts;
-  if (dma.contains(start - MEMORY_ADDRESS, checkInteger('length', length, MAX_MEMORY_ACCESS))) {
+  if (dma.contains(start - dma.address, checkInteger('length', length, MAX_MEMORY_ACCESS))) {
     return start;
   }
-  const end = hex(MEMORY_ADDRESS + dma.memory.bytes.length, 8);
+  const end = hex(dma.address + dma.memory.bytes.length, 8);
   throw invalidArgument(
-    `${quote(length)} bytes at 0x${hex(start, 8)} leave the driver buffer, 0x${hex(MEMORY_ADDRESS, 8)} to 0x${end}`,
+    `${quote(length)} bytes at 0x${hex(start, 8)} leave the driver buffer, 0x${hex(dma.address, 8)} to 0x${end}`,
   );
+}
+
+function checkPlace(address: number, size: number): { address: number; size: number } {
+  if (address % 4 === 0 && address + size <= 2 ** 32) return { address, size };
+  throw invalidArgument(
+    `the driver buffer starts at a multiple of 4 and ends below 4 GiB, unlike ${size} bytes at 0x${hex(address, 8)}`,
+  );
+}
+
+/** The core and the driver would go on with addresses of the old memory. */
+function remap(device: Device, address: number, size: number, buffer?: Uint8Array): Status {
+  if (device.driver.phase !== 'uninitialized' || device.core.holdsDescriptors) return Status.Busy;
+  if (size < device.driver.hardware.layout.size) return Status.NoResource;
+  device.mapMemory(buffer?.fill(0) ?? new Uint8Array(size), address);
+  return Status.Ok;
 }
 
 function setMask({ driver }: Device, mask: number, enabled: boolean): Status {
@@ -113,21 +130,15 @@ function clearSources({ driver }: Device, mask: number): Status {
 export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
   setDriverBuffer: defineBeforeInit(
     'setDriverBuffer',
-    ({ buffer, size }) => {
+    ({ buffer, size: given }, { core }) => {
       if (buffer !== undefined && !isBytes(buffer)) {
         throw invalidArgument(`the driver buffer is a Uint8Array, not ${quote(buffer)}`);
       }
-      return {
-        size: checkInteger("the driver buffer's size", buffer?.length ?? size, MAX_DRIVER_BUFFER),
-      };
+      const size = checkBufferSize(buffer?.length ?? given);
+      return { size: checkPlace(core.parts.dma.address, size).size };
     },
-    (device, { size }, { buffer }) => {
-      if (device.driver.phase !== 'uninitialized' || device.core.holdsDescriptors)
-        return Status.Busy;
-      if (size < device.driver.hardware.layout.size) return Status.NoResource;
-      device.mapMemory((buffer as Uint8Array | undefined)?.fill(0) ?? new Uint8Array(size));
-      return Status.Ok;
-    },
+    (device, { size }, { buffer }) =>
+      remap(device, device.core.parts.dma.address, size, buffer as Uint8Array | undefined),
   ),
   init: defineBeforeInit('init', noArguments, ({ driver }) => driver.init()),
   configure: define(
@@ -214,6 +225,11 @@ export const CALLS: { readonly [Name in CallName]: CallDefinition<Name> } = {
       if (driver.phase !== 'uninitialized') driver.rx.writeAcceptAll();
       return Status.Ok;
     },
+  ),
+  mapMemory: defineBare(
+    'mapMemory',
+    ({ address, size }) => checkPlace(checkWord('address', address), checkBufferSize(size)),
+    (device, { address, size }) => remap(device, address, size),
   ),
   readRegister: defineBare(
     'readRegister',

@@ -11,18 +11,17 @@ import type { EventHub } from '../events/event-hub.js';
 import { NodeEmitter } from '../events/node-emitter.js';
 import type { CallArgs, CallName, CallResults, TxRequest } from '../terms/calls.js';
 import type { ControllerConfig } from '../terms/controller-config.js';
-import { MEMORY_ADDRESS } from '../terms/registers.js';
+import type { NodeHardware } from '../terms/hardware.js';
+import type { Model } from '../terms/model.js';
 import { Status } from '../terms/status.js';
 import { explainStatus } from './explain-status.js';
 import { Refusals } from './refusals.js';
 
 /** All that decides how a node answers its inputs. A log's header holds one for each node. */
-export interface NodeSetup extends Capacity {
+export interface NodeSetup extends Capacity, NodeHardware {
   readonly name: string;
   readonly bus: string;
-  /** False if the node, or its transport, knows only classic frames. */
-  readonly fd: boolean;
-  readonly interruptLatencyNs: number;
+
   /** The configuration that `init` sets. */
   readonly controller: ControllerConfig;
 }
@@ -64,6 +63,7 @@ export class Device implements Operation {
   constructor(
     readonly setup: NodeSetup,
     readonly hub: EventHub,
+    model: Model,
     warn: (message: string) => void = () => undefined,
     private readonly withoutFd = 'the node or its transport has no CAN FD',
   ) {
@@ -76,10 +76,10 @@ export class Device implements Operation {
     const layout = layOutBuffer({ txDescriptors, rxDescriptors, filters });
     const memory = new Memory(new Uint8Array(layout.size));
     this.events = new NodeEmitter(hub, setup.name, setup.bus);
-    const parts = new CoreParts(this.events, memory, setup.interruptLatencyNs);
-    this.core = new ControllerCore(parts, setup.fd);
+    const parts = new CoreParts(this.events, memory, setup, model);
+    this.core = new ControllerCore(parts);
     this.port = new CorePort(this.core, this);
-    const hardware = new Hardware(this.core, memory, layout);
+    const hardware = new Hardware(this.core, parts.dma, layout);
     this.driver = new Driver(hardware, this.events, setup.controller, setup.fd);
     this.alarm = hub.createAlarm(() => this.fireTimer());
     parts.interrupts.onRequest = () => {
@@ -144,13 +144,13 @@ export class Device implements Operation {
     this.end();
   }
 
-  mapMemory(bytes: Uint8Array): void {
-    this.driver.hardware.memory = this.core.parts.dma.memory = new Memory(bytes);
+  mapMemory(bytes: Uint8Array, address: number): void {
+    Object.assign(this.core.parts.dma, { memory: new Memory(bytes), address });
   }
 
   memoryAt(address: number, length: number): Uint8Array {
-    const offset = address - MEMORY_ADDRESS;
-    return this.core.parts.dma.memory.bytes.subarray(offset, offset + length);
+    const { dma } = this.core.parts;
+    return dma.memory.bytes.subarray(address - dma.address, address - dma.address + length);
   }
 
   #mayRun({ needsInit }: { needsInit: boolean }): boolean {

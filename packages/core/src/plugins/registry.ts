@@ -9,6 +9,9 @@ import type { Plugin } from './plugin.js';
 
 const PLUGIN_KEYS = ['name', 'transports', 'logFormats', 'logStores', 'nodeKinds', 'faults'];
 
+/** Built in since the first release, so a plugin may have had the name first, and keeps it. */
+const YIELDING_NAMES = ['force'];
+
 /** What the plugins of one network, or one reading of a log, have added. */
 export class Registry {
   readonly transports = new Map<string, TransportKind>();
@@ -72,7 +75,8 @@ function register<Entry extends object>(
   key: KeyPath,
 ): void {
   for (const [name, entry] of Object.entries(added ?? {})) {
-    if (known.has(name)) throw keyError([...key, name], 'another plugin already has this name');
+    if (known.has(name) && !YIELDING_NAMES.includes(name))
+      throw keyError([...key, name], 'another plugin already has this name');
     if (!methods.some((method) => typeof (entry as Entry | null)?.[method] === 'function')) {
       throw keyError(
         [...key, name],

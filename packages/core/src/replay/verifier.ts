@@ -3,7 +3,13 @@ import type { TxEntry } from '../chip/transmitter.js';
 import { BusFrame } from '../contracts/bus-frame.js';
 import type { LinkSettings } from '../contracts/transport.js';
 import { EventHub } from '../events/event-hub.js';
-import type { CallEvent, CanEvent, FrameEvent } from '../events/events.js';
+import {
+  type CallEvent,
+  type CanEvent,
+  EVENT_BITS,
+  type FrameEvent,
+  OUTSIDE_BITS,
+} from '../events/events.js';
 import type { Row } from '../events/row.js';
 import type { Tape } from '../events/tape.js';
 import type { LogHeader } from '../log/header.js';
@@ -12,8 +18,7 @@ import { type CallDefinition, Device, type RawArgs } from '../node/device.js';
 import { liveNetworkState } from '../node/live-state.js';
 import type { NetworkState } from '../state/state.js';
 import type { CallName } from '../terms/calls.js';
-import { MODEL_REVISION } from '../terms/model.js';
-import { Operational, Register } from '../terms/registers.js';
+import { MODEL_REVISION, modelOf } from '../terms/model.js';
 import { LogTime } from './log-time.js';
 import { sameEvent } from './same-event.js';
 
@@ -50,7 +55,7 @@ export class Verifier {
       throw new CanloomError('unsupported', message);
     }
     this.#produced = this.#hub.startTape(nodes);
-    this.#devices = nodes.map((node) => new Device(node, this.#hub));
+    this.#devices = nodes.map((node) => new Device(node, this.#hub, modelOf(model)));
     this.#byName = new Map(this.#devices.map((device) => [device.setup.name, device]));
   }
 
@@ -87,8 +92,8 @@ export class Verifier {
 
   /** After the latest input. Undefined while the node is disabled or in loopback. */
   settingsOnBus(node: string): LinkSettings | undefined {
-    const { settings, parts } = this.#byName.get(node)!.core;
-    return parts.registers.has(Register.OPERATIONAL, Operational.Loopback) ? undefined : settings;
+    const { settings, isInLoopback } = this.#byName.get(node)!.core;
+    return isInLoopback ? undefined : settings;
   }
 
   /** What the core made of the descriptor that a `tx-start` names. No event holds it. */
@@ -118,8 +123,7 @@ export class Verifier {
     this.#hub.tapeSeq = this.#hub.nextSeq = seq;
     if (time > this.#time.nowNs && this.#fireOverdueTimer(time)) return true;
     this.#time.nowNs = time;
-    // These reach controllers only as other inputs, so their own events have nothing to re-execute.
-    if (type === 'fault' || type === 'link') return false;
+    if ((EVENT_BITS[type] & OUTSIDE_BITS) !== 0) return false;
     feed(device!, event);
     return true;
   }
@@ -159,6 +163,10 @@ function feed(device: Device, event: CanEvent): void {
       return port.busError(event, inFlight(device, event.address));
     case 'overload':
       return port.overload();
+    case 'acknowledged':
+      return port.acknowledged();
+    case 'protocol-exception':
+      return port.protocolException();
     case 'recovered':
       return port.recovered();
     case 'timer':

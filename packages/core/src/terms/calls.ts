@@ -31,6 +31,7 @@ export interface CallArgs {
   clearAllInterrupts: None;
   /** Made by `received$` as it gains its first subscriber and loses its last. */
   receiveAll: { readonly on: boolean };
+  mapMemory: { readonly address: number; readonly size: number };
   readRegister: { readonly offset: number };
   writeRegister: { readonly offset: number; readonly value: number };
   readMemory: { readonly address: number; readonly length: number };

@@ -76,7 +76,7 @@ export const Features = { DisableStuffCount: 1 << 0, DisableAckCheck: 1 << 1 } a
 export const UsedType = { sent: 1, received: 2, aborted: 3 } as const;
 export const USED_TYPE_MASK = 3;
 
-/** Where the driver buffer appears in the core's address space. */
+/** Where the driver buffer lies in the core's address space, unless `mapMemory` places it. */
 export const MEMORY_ADDRESS = 0x2000_0000;
 export const FILTER_PAIR_BYTES = 8;
 export const MAX_FILTER_PAIRS = 64;

@@ -111,6 +111,11 @@ export function anyFault(
     ['no-ack', counted, ['count']],
     ['overload', counted, ['count']],
     ['dominant', lasting, ['for']],
+    [
+      'force',
+      { ...lasting, level: fc.constantFrom('dominant', 'recessive'), seenBy: node },
+      ['level', 'for'],
+    ],
     ['disconnect', { node, ...lasting }, ['node', 'for']],
     ['babble', { node, ...lasting }, ['node', 'for']],
     [

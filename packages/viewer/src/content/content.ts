@@ -90,6 +90,7 @@ export interface NodeSummary {
   readonly bus: string;
   /** It has events, but none that changed it. The page gives it no lane. */
   readonly isUnused?: boolean;
+  readonly ppm?: number;
   /** Before the page's first event. */
   readonly start: Health;
   /** The same in full, for a controller. */

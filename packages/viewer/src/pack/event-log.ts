@@ -1,13 +1,7 @@
 import type { Frame } from '@canloom/codecs';
-import { bitsOf, busTimeAt, isUnused, type LogHeader, type Row } from '@canloom/core';
+import { busTimeAt, isUnused, type LogHeader, OUTSIDE_BITS, type Row } from '@canloom/core';
 import { EventLogReader } from '@canloom/logs';
-import {
-  FAULT_TYPES,
-  type LogSummary,
-  type NodeStart,
-  type NodeSummary,
-  type Part,
-} from '../content/content.js';
+import type { LogSummary, NodeStart, NodeSummary, Part } from '../content/content.js';
 import { NodeFold, type Snapshot } from '../content/node-fold.js';
 import { QueuedFrames } from '../content/queued-frames.js';
 import { strikeOf } from '../content/strike.js';
@@ -17,7 +11,6 @@ import type { Source } from './source.js';
 
 /** A smaller block of the log is packed again, together with its neighbours. */
 const FEWEST_CARRIED = 2 ** 14;
-const OUTAGE_BITS = bitsOf(FAULT_TYPES);
 
 /** Folds a .canlog from its first event, so that each register's last change is known at any time. */
 export async function* packEventLog(
@@ -80,7 +73,7 @@ class NetworkTrack implements Origin {
   }
 
   follow(node: NodeTrack | undefined, row: Row): Frame | undefined {
-    if ((row.record.bit & OUTAGE_BITS) === 0) {
+    if ((row.record.bit & OUTSIDE_BITS) === 0) {
       node!.fold.add(row);
       return node!.frames.follow(row);
     }
@@ -110,6 +103,7 @@ class NodeTrack implements Track {
   readonly bus: string;
   readonly busTimeNs: Track['busTimeNs'];
   readonly #name: string;
+  readonly #ppm: number | undefined;
   /** Before its first event in the page. */
   #first: Snapshot | undefined;
 
@@ -118,7 +112,7 @@ class NodeTrack implements Track {
     number: number,
     readonly place: number,
   ) {
-    ({ name: this.#name, bus: this.bus } = nodes[number - 1]!);
+    ({ name: this.#name, bus: this.bus, ppm: this.#ppm } = nodes[number - 1]!);
     const { bitrate, dataBitrate } = buses.find(({ name }) => name === this.bus)!;
     this.busTimeNs = busTimeAt(bitrate, dataBitrate);
   }
@@ -131,6 +125,7 @@ class NodeTrack implements Track {
     return {
       name: this.#name,
       bus: this.bus,
+      ppm: this.#ppm,
       start: { tec, rec, busState },
       snapshot,
       isUnused: isUnused(last.state),

@@ -1,5 +1,5 @@
 import { ByteWriter, type Frame } from '@canloom/codecs';
-import { Records } from '../../events/records.js';
+import { isCounted, Records } from '../../events/records.js';
 import type { Row } from '../../events/row.js';
 import { FramePacker } from './frame-packer.js';
 import {
@@ -20,7 +20,6 @@ const MOST_STEADY = 2 ** 31 - 1;
 const MOST_SHAPES = 2 ** 15;
 const BLOCK_EVENTS = 2 ** 16;
 const BLOCK_BYTES = 128 * 1024;
-const BUS_ERROR = Records['bus-error'];
 
 /**
  * Packs events into the content of a block. Those of one node at one instant are a run, which is
@@ -68,7 +67,7 @@ export class ColumnPacker {
       this.#beginRun(row);
     const source = record.hasFrame || record.texts > 0 ? this.#packPayload(row) : FrameSource.None;
     if (row.isPrimary) this.#addTraffic(row);
-    else if (record === BUS_ERROR) this.#errors++;
+    else if (isCounted(record.kind)) this.#errors++;
     let { a, b, c, d } = row;
     if (record.startsWithTime) a = againstTime(a, time);
     const moving = a + b + c + d > MOST_STEADY ? -1 : record.movingBits;

@@ -31,7 +31,7 @@ export class ColumnReader {
   /** Of kinds that this release does not know. */
   skippedRecords = 0;
   readonly #columns: Columns<ByteReader>;
-  /** Of bus errors, and of unknown kinds. A reader of traffic must see those too. */
+  /** Of bus errors, and of kinds above 25. A reader of traffic must see those too. */
   readonly #errors: number;
   readonly #frames: FrameReader;
   readonly #traffic: TrafficCursor;
@@ -104,7 +104,7 @@ export class ColumnReader {
         shapes.push(readShape(this.#columns.shapes, this.count - passed, choice));
       const shape = shapes[number];
       if (shape === undefined) throw invalidArgument(`there is no shape ${number}`);
-      if (node === 0 ? shape.needsNode : node > tape.nodes.length || shape.hasLink)
+      if (node === 0 ? shape.needsNode : node > tape.nodes.length || shape.needsNoNode)
         throw invalidArgument(`event ${this.seq + passed} is of no known node`);
       timeNs += readTimeStep(times);
       if (passed + shape.length > this.count || timeNs > this.toNs)

@@ -1,5 +1,12 @@
 import { type ByteReader, invalidArgument } from '@canloom/codecs';
-import { RECORD_TYPES, Records, type RecordType } from '../../events/records.js';
+import {
+  isCounted,
+  isOfNoNode,
+  mayLackNode,
+  RECORD_TYPES,
+  Records,
+  type RecordType,
+} from '../../events/records.js';
 import { checkCode, needsBuilding } from '../check-row.js';
 import { FrameSource, MOVING } from './layout.js';
 
@@ -45,7 +52,7 @@ export interface ReadShape {
   readonly unknown: number;
   readonly errors: number;
   readonly needsNode: boolean;
-  readonly hasLink: boolean;
+  readonly needsNoNode: boolean;
 }
 
 export function readShape(source: ByteReader, room: number, choice: EventChoice): ReadShape {
@@ -57,16 +64,16 @@ export function readShape(source: ByteReader, room: number, choice: EventChoice)
     unknown: 0,
     errors: 0,
     needsNode: false,
-    hasLink: false,
+    needsNoNode: false,
   };
   for (let place = 0; place < length; place++) {
     const type = RECORD_TYPES[source.uint()];
     const step = readStep(source, place, type, choice);
     if (step) shape.steps.push(step);
-    if (type === Records['bus-error']) shape.errors++;
+    if (type && isCounted(type.kind)) shape.errors++;
     if (type === undefined) shape.unknown++;
-    else if (type === Records.link) shape.hasLink = true;
-    else if (type !== Records.fault) shape.needsNode = true;
+    else if (isOfNoNode(type)) shape.needsNoNode = true;
+    else if (!mayLackNode(type)) shape.needsNode = true;
   }
   return shape;
 }

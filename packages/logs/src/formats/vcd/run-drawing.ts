@@ -1,37 +1,23 @@
-import { formatDuration, WiredLine } from '@canloom/codecs';
-import {
-  type CanEvent,
-  type EventOfType,
-  type LinkSettings,
-  type LogHeader,
-  Verifier,
-} from '@canloom/core';
+import { formatDuration } from '@canloom/codecs';
+import { type CanEvent, type LogHeader, Verifier } from '@canloom/core';
 import { entriesOfRun, type RunEntries } from '../canlog/canlog-format.js';
+import { InferredLine } from './inferred-line.js';
+import { RecordedLine } from './recorded-line.js';
+import type { SimulatedLine } from './simulated-line.js';
 import { HOLD_BACK_NS, type Waveform } from './waveform.js';
 
-/** The `detail` of a fault that hit an attempt. */
-const STRUCK_BIT = /^bit \d+ \(\S+\) of \S+(?:, as (\S+) sees it)?$/;
-/** Any other kind inverts its bit. */
-const FAULT_LEVELS = new Map<string, 0 | 1>([
-  ['overload', 0],
-  ['no-ack', 1],
-]);
-
-interface SimulatedNode {
-  readonly line: WiredLine;
-  settings?: LinkSettings;
-  isPassive?: boolean;
-}
+/** More than any attempt has, even one by a slow clock. */
+const MOST_ATTEMPT_BITS = 1000;
 
 /**
- * Draws a .canlog. A simulated bus is drawn from what each node did, with the controllers re-executed
- * beside it, since they know the bit timing and the frame of each attempt. A real bus has only stamps.
+ * Draws a .canlog. A simulated bus is drawn with the controllers re-executed beside it, since they
+ * know each sender's bit timing. A real bus has only stamps.
  */
 export class RunDrawing {
   readonly #verifier: Verifier;
   readonly #entryOf: RunEntries['ofEvent'];
-  readonly #lines = new Map<string, WiredLine>();
-  readonly #nodes = new Map<string, SimulatedNode>();
+  readonly #lines = new Map<string, SimulatedLine>();
+  readonly #busOfNode: ReadonlyMap<string | null, string>;
   #nowNs = 0;
 
   constructor(
@@ -39,15 +25,18 @@ export class RunDrawing {
     private readonly waveform: Waveform,
     private readonly warn: (message: string) => void,
   ) {
-    this.#verifier = new Verifier(header);
+    const { buses, nodes, model = 1 } = header;
+    const verifier = (this.#verifier = new Verifier(header));
     this.#entryOf = entriesOfRun(header, 0).ofEvent;
-    for (const { name, transport } of header.buses) {
+    this.#busOfNode = new Map(nodes.map(({ name, bus }) => [name, bus]));
+    for (const { name, transport } of buses) {
       const draw = waveform.lines.get(name)?.draw;
-      if (draw && transport === 'memory') this.#lines.set(name, new WiredLine(draw));
-    }
-    for (const { name, bus } of header.nodes) {
-      const line = this.#lines.get(bus);
-      if (line) this.#nodes.set(name, { line });
+      if (draw === undefined || transport !== 'memory') continue;
+      const names = nodes.filter(({ bus }) => bus === name).map((node) => node.name);
+      this.#lines.set(
+        name,
+        model === 1 ? new InferredLine(draw, verifier) : new RecordedLine(draw, names, verifier),
+      );
     }
   }
 
@@ -55,59 +44,23 @@ export class RunDrawing {
     for (const event of events) {
       if (this.#lines.size > 0 && this.#verifier.check(event)) this.#fallBackOnStamps();
       this.#nowNs = event.time;
-      const node = this.#nodes.get(event.node ?? '');
-      if (event.type === 'fault') this.#drawFault(event);
-      else if (node) this.#drawEvent(event as CanEvent & { node: string }, node);
-      const entry = node ? undefined : this.#entryOf(event);
+      const line = this.#lines.get('bus' in event ? event.bus : this.#busOfNode.get(event.node)!);
+      line?.add(event);
+      const entry = line ? undefined : this.#entryOf(event);
       if (entry) this.waveform.stamp(entry, entry.time);
     }
     const { writer, stampedUntilNs } = this.waveform;
-    const settledNs = (this.#lines.size > 0 ? this.#nowNs : stampedUntilNs) - HOLD_BACK_NS;
-    for (const line of this.#lines.values()) line.moveTo(settledNs);
+    const lines = [...this.#lines.values()];
+    const bitNs = Math.max(0, ...lines.map((line) => line.slowestBitNs ?? 0));
+    const reachedNs = lines.length > 0 ? this.#nowNs : stampedUntilNs;
+    const settledNs = reachedNs - HOLD_BACK_NS - MOST_ATTEMPT_BITS * bitNs;
+    for (const line of lines) line.moveTo?.(settledNs);
     return writer.take(settledNs);
   }
 
   finish(): string {
-    for (const line of this.#lines.values()) line.moveTo(this.#nowNs + 1);
+    for (const line of this.#lines.values()) line.moveTo?.(this.#nowNs + 1);
     return this.waveform.tail(this.#nowNs, this.warn);
-  }
-
-  #drawEvent(event: CanEvent & { node: string }, node: SimulatedNode): void {
-    const { node: name, time } = event;
-    const { line } = node;
-    if (event.type === 'call') {
-      const settings = this.#verifier.settingsOnBus(name);
-      if (settings === node.settings) return;
-      line.moveTo(time);
-      line.setUp(name, (node.settings = settings));
-    } else if (event.type === 'tx-start') {
-      const frame = this.#verifier.frameInFlight(name, event.address);
-      line.moveTo(time);
-      if (frame) line.send(name, frame);
-    } else if (event.type === 'bus-error' && event.kind !== 'dominant') {
-      if (event.kind === 'ack') line.missAck(name, time);
-      line.moveTo(time);
-      // The state changes after this event: the error that makes a node passive is flagged actively.
-      line.flag(name, node.isPassive ? 1 : 0);
-    } else if (event.type === 'overload') {
-      line.moveTo(time);
-      line.flag(name, 0);
-    } else if (event.type === 'bus-state') {
-      node.isPassive = event.state === 'error-passive';
-      line.moveTo(time);
-      line.setBusOff(name, event.state === 'bus-off');
-    }
-  }
-
-  #drawFault({ time, bus, node, kind, phase, detail }: EventOfType<'fault'>): void {
-    const line = this.#lines.get(bus);
-    const struck = STRUCK_BIT.exec(detail);
-    if (line === undefined || !(struck || kind === 'dominant' || kind === 'disconnect')) return;
-    line.moveTo(time);
-    if (kind === 'dominant') return line.holdDominant(phase === 'begin');
-    if (node === null) return;
-    if (struck === null) return line.disconnect(node, phase === 'begin');
-    line.disturb(node, { level: FAULT_LEVELS.get(kind) ?? 'inverted', seenBy: struck[1] });
   }
 
   #fallBackOnStamps(): void {
@@ -116,11 +69,10 @@ export class RunDrawing {
     );
     for (const [name, line] of this.#lines) {
       const { draw, stamped } = this.waveform.lines.get(name)!;
-      line.moveTo(this.#nowNs);
+      line.moveTo?.(this.#nowNs);
       draw(this.#nowNs, 1);
       stamped.freeAtNs = this.#nowNs + this.waveform.idleNs;
     }
     this.#lines.clear();
-    this.#nodes.clear();
   }
 }

@@ -8,12 +8,20 @@ import {
   type WireField,
 } from '@canloom/codecs';
 
+export interface FieldBit {
+  /** At its sample point. */
+  readonly level: Bit;
+  readonly stuff: boolean;
+  /** In a recorded line: each level that the bit had, from this share of its length on. */
+  readonly steps?: readonly (readonly [share: number, level: Bit])[];
+}
+
 export interface Field {
   readonly name: string;
-  readonly group: 'frame' | 'arbitration' | 'control' | 'data' | 'crc' | 'ack';
+  readonly group: 'frame' | 'arbitration' | 'control' | 'data' | 'crc' | 'ack' | 'error';
   /** Empty for a single bit, and where the value is always the same. */
   readonly value: string;
-  readonly bits: { readonly level: Bit; readonly stuff: boolean }[];
+  readonly bits: FieldBit[];
 }
 
 const FIELDS: Readonly<Record<WireField, readonly [name: string, Field['group']]>> = {

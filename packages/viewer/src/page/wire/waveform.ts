@@ -16,18 +16,22 @@ export function waveform(fields: readonly Field[], pixels: number, hit = Infinit
   for (const field of fields) {
     const step = isFlag(field) ? Math.max(bitPixels, FLAG_PIXELS) : bitPixels;
     parts.push(drawField(field, left, step));
-    for (const { level } of field.bits) {
+    for (const { level, steps = [[0, level]] } of field.bits) {
       if (place++ === hit) mark = [left, step];
-      path += `V${level ? Y.recessive : Y.dominant}H${(left += step).toFixed(1)}`;
+      for (const [share, next] of steps)
+        path += `H${(left + share * step).toFixed(1)}V${next ? Y.recessive : Y.dominant}`;
+      left += step;
     }
   }
-  parts.push(svg('path', { class: 'line', d: path }));
+  parts.push(svg('path', { class: 'line', d: `${path}H${left.toFixed(1)}` }));
   if (mark) {
     const [x, width] = mark;
     const box = { y: Y.names + 2, height: Y.end - Y.names - 3 };
-    parts.push(
-      svg('rect', { class: 'after-hit', ...box, x: x + width, width: left - x - width + 1 }),
-    );
+    // Unless the line was recorded, what follows was never on it.
+    if (fields[0]!.bits[0]!.steps === undefined)
+      parts.push(
+        svg('rect', { class: 'after-hit', ...box, x: x + width, width: left - x - width + 1 }),
+      );
     parts.push(svg('rect', { class: 'hit', ...box, x, width, rx: 2 }, tip('It went wrong here')));
   }
   const size = { width: Math.ceil(left), height: Y.end };

@@ -54,17 +54,17 @@ export function wirePanel(session: Session): HTMLElement {
 
 function heading(
   session: Session,
-  { index, frame, fields, mishap }: ShownFrame,
+  { index, frame, fields, mishap, durationNs }: ShownFrame,
 ): (HTMLElement | false)[] {
   const { recording, overview, view } = session;
   const { bitrate, dataBitrate } = recording.summary.buses[recording.bus(index)]!;
   const { node, time } = recording.event(index);
   const bits = fields.flatMap((field) => field.bits);
-  const durationNs = busTimeAt(bitrate, dataBitrate)(frame) - (INTERMISSION_BITS * 1e9) / bitrate;
+  const wholeNs = busTimeAt(bitrate, dataBitrate)(frame) - (INTERMISSION_BITS * 1e9) / bitrate;
   const flags = (['remote', 'fd', 'brs', 'esi'] as const).filter((flag) => frame[flag]);
   const name = overview.messages.get(idKey(frame))?.name;
   const stuffed = bits.filter(({ stuff }) => stuff).length;
-  const crc = fields.find((field) => field.name === 'CRC')!.value;
+  const crc = fields.find((field) => field.name === 'CRC')?.value;
   const where = `${printable(node ?? '')} at ${seconds(time, 6)} s`;
   return [
     h('b', 'mono', idText(idKey(frame))),
@@ -75,6 +75,10 @@ function heading(
       : button('link where', () => session.choose(index), `last on the bus: ${where}`),
     mishap !== undefined && h('span', 'key hit', mishap.words),
     h('span', 'key stuff', count(stuffed, 'stuff bit')),
-    h('span', 'muted', `CRC ${crc}, ${bits.length} bits, ${span(durationNs)}`),
+    h(
+      'span',
+      'muted',
+      `${crc ? `CRC ${crc}, ` : ''}${bits.length} bits, ${span(durationNs ?? wholeNs)}`,
+    ),
   ];
 }

@@ -1,7 +1,7 @@
-import type { Frame } from '../frame/frame.js';
-import type { Bit } from '../wire/format.js';
+import type { Frame } from '../../frame/frame.js';
+import type { Bit } from '../../wire/format.js';
 import { LineDriver, type NodeTiming } from './line-driver.js';
-import { type Draw, timeBits } from './timed-bits.js';
+import { type Draw, timeBits } from '../timed-bits.js';
 
 export interface BitFault {
   readonly level: Bit | 'inverted';

@@ -1,5 +1,5 @@
-import type { Bit } from '../wire/format.js';
-import { FLAG_BITS, type PhaseTimes, type TimedBit, type WireTiming } from './timed-bits.js';
+import type { Bit } from '../../wire/format.js';
+import { FLAG_BITS, type PhaseTimes, type TimedBit, type WireTiming } from '../timed-bits.js';
 
 export interface NodeTiming extends WireTiming {
   /** `jumpNs` is the most that one resynchronisation may move a bit. */
