@@ -11,6 +11,7 @@ const PACKAGES = [
   'bus',
   'logs',
   'transports',
+  'firmware',
   'canloom',
   'testing',
   'viewer',

@@ -1,13 +1,10 @@
 // Lets `npm start`, `npm test` and `npm run bench` work alone in a fresh clone.
-import { statSync } from 'node:fs';
-import { join } from 'node:path';
-import { npm, root } from './npm.js';
+import { addToolchain, isInstalled, npm } from './npm.js';
 
-const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-
-if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+if (!isInstalled('.')) {
   console.error('Installing dependencies...');
   npm(['ci', '--include=dev', '--ignore-scripts']);
 }
+if (process.argv.includes('--toolchain')) addToolchain();
 console.error('Building...');
 npm(['run', 'build']);

@@ -1,3 +1,12 @@
+export {
+  buildFirmware,
+  type BuildOptions,
+  type CValue,
+  type Firmware,
+  type FirmwareConfig,
+  firmwareOf,
+  type FirmwareSources,
+} from '@canloom/firmware';
 export type { LogStats, ReadLogOptions, Verification } from '@canloom/logs';
 export type { ServeOptions } from '@canloom/transports';
 export { loadConfig } from './config/load-config.js';

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { CanloomError, describeThrown, withoutCredentials } from '@canloom/codecs/basics';
 import { Command, CommanderError } from 'commander';
+import { defineBuild } from './commands/build.js';
 import { defineConvert } from './commands/convert.js';
 import { defineDump } from './commands/dump.js';
 import { defineEvents } from './commands/events.js';
@@ -20,6 +21,7 @@ import { ExitStatus, Terminal, UsageError } from './terminal/terminal.js';
 
 const COMMANDS = [
   defineRun,
+  defineBuild,
   defineReplay,
   defineEvents,
   defineState,

@@ -21,6 +21,7 @@ export class History {
   /** Acknowledged on the wire. */
   readonly sent: TimedFrame[] = [];
   readonly received: TimedFrame[] = [];
+  readonly printed: EventOfType<'print'>[] = [];
   readonly failed: EventOfType<'transfer'>[] = [];
   readonly busStates: { readonly time: number; readonly state: BusState }[] = [
     { time: 0, state: 'error-active' },
@@ -34,6 +35,7 @@ export class History {
     node.events$.subscribe((event) => {
       if (event.type === 'received') this.#note(this.received, event);
       else if (event.type === 'transfer' && event.status !== 'Done') this.#note(this.failed, event);
+      else if (event.type === 'print') this.#note(this.printed, event);
       else if (event.type === 'bus-state') this.#note(this.busStates, event);
       else if (event.type === 'frame' && event.direction === 'tx') this.#note(this.sent, event);
     });

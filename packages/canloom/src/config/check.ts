@@ -1,3 +1,4 @@
+import { quote } from '@canloom/codecs';
 import { DEFAULT_BUS, type NodeKind, type Plugin, type Registry } from '@canloom/core';
 import { configError, type Locate, type Problem, toProblems } from '@canloom/core/config';
 import { type CheckedConfig, networkSchema, pluginList } from './schema.js';
@@ -6,7 +7,11 @@ import { type CheckedConfig, networkSchema, pluginList } from './schema.js';
 export function checkConfig(config: unknown, registry: Registry, locate?: Locate): CheckedConfig {
   const result = networkSchema(registry.nodeKinds).safeParse(config);
   const problems = result.success
-    ? [...findStrayBuses(result.data), ...findMissingDbcs(result.data, registry)]
+    ? [
+        ...findStrayBuses(result.data),
+        ...findMissingDbcs(result.data, registry),
+        ...findBadlyDriven(result.data, registry),
+      ]
     : result.error.issues.flatMap((issue) => toProblems(issue));
   if (problems.length > 0) throw configError(problems, locate);
   return result.data!;
@@ -55,4 +60,24 @@ function findStrayBuses(config: CheckedConfig): Problem[] {
       { path: ['nodes', name, 'bus'], message: `${found}: it must be one of ${names.join(', ')}` },
     ];
   });
+}
+
+function findBadlyDriven({ nodes }: CheckedConfig, registry: Registry): Problem[] {
+  const drivers = Object.entries(nodes).flatMap(([name, node]) =>
+    kindsOf(node, registry).flatMap(([key, kind, options]) =>
+      kind.drives ? [{ name, key, others: kind.drives(options) }] : [],
+    ),
+  );
+  const free = new Set(
+    Object.keys(nodes).filter((node) => drivers.every(({ name }) => name !== node)),
+  );
+  const rule = `it must be a node that nothing else drives: ${[...free].join(', ') || 'add one'}`;
+  return drivers.flatMap(({ name, key, others }) =>
+    others
+      .filter((other) => !free.delete(other))
+      .map((other) => ({
+        path: ['nodes', name, key],
+        message: `cannot drive ${quote(other)}, since ${rule}`,
+      })),
+  );
 }

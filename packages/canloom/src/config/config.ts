@@ -1,3 +1,4 @@
+import type { FirmwareConfig } from '@canloom/firmware';
 import type { App, Capacity, ControllerConfigInit, FaultConfig, Plugin } from '@canloom/core';
 import type { PlayConfig } from '../node-kinds/play.js';
 import type { SendConfig } from '../node-kinds/send.js';
@@ -44,6 +45,8 @@ export interface NodeConfig extends Partial<Capacity> {
   readonly dbc?: DbcConfig;
   /** A function, or a module whose default export is one. */
   readonly app?: string | App;
+  /** C that runs on the node: the path of a `.c` or `.wasm` file, or several sources. */
+  readonly firmware?: string | FirmwareConfig;
 }
 
 /** With `buses`, the transport and bit rates at the top are defaults for each of them. */

@@ -64,7 +64,7 @@ export async function assembleNetwork(
     recording?.start();
     const injector = new Injector(engine, registry.faults);
     const network = createNetwork(engine, config.for, (fault) => injector.inject(fault, ['fault']));
-    for (const [name, { start = true }] of Object.entries(config.nodes)) {
+    for (const [name, { start = !work.driven.has(name) }] of Object.entries(config.nodes)) {
       if (start) startNode(network, name);
     }
     config.faults?.forEach((fault, index) => injector.inject(fault, ['faults', index]));

@@ -34,6 +34,9 @@ export class NodeWork {
   readonly #streams: AsyncIterator<unknown>[] = [];
   readonly #dbcs = new Map<string, Dbc>();
   #isEndless = false;
+  #engine: Engine | undefined;
+  /** Nodes that an app starts by itself. */
+  readonly driven = new Set<string>();
 
   constructor(private readonly setting: Setting) {}
 
@@ -76,8 +79,8 @@ export class NodeWork {
 
   start(engine: Engine, network: Network): void {
     const { config, platform, warn } = this.setting;
-    const { clock } = engine;
-    engine.nodesWithApp.push(...new Set(this.#apps.map(([name]) => name)));
+    const { clock } = (this.#engine = engine);
+    engine.nodesWithApp.push(...new Set([...this.#apps.map(([name]) => name), ...this.driven]));
     engine.nodesWithTraffic.push(...this.#nodesWithTraffic);
     if (clock.kind === 'virtual' && this.#apps.length > 0)
       clock.wallTimers = platform.watchWallTimers?.(warn);
@@ -113,6 +116,7 @@ export class NodeWork {
       const app: unknown = await kind.app(options, context);
       if (typeof app !== 'function') throw context.error("its plugin's app() must give a function");
       this.#apps.push([node, app as App]);
+      if (kind.drives) for (const name of [node, ...kind.drives(options)]) this.driven.add(name);
     }
     if (kind.traffic === undefined) return;
     this.#nodesWithTraffic.add(node);
@@ -181,6 +185,7 @@ export class NodeWork {
       dbc,
       signal,
       warn,
+      fail: (error) => this.#engine?.fail(error),
       error: (message, ...keys) => keyError([...key, ...keys], message),
       importDefault: (module) => platform.importDefault(module, key),
       readLog(path, options) {

@@ -1,3 +1,4 @@
+import { firmwarePlugin } from '@canloom/firmware';
 import type { Plugin, Registry } from '@canloom/core';
 import { NODE_FAULTS } from '@canloom/core/config';
 import { logsPlugin, readEntries, Recording, StoredLog } from '@canloom/logs';
@@ -14,6 +15,7 @@ export const NODE: Platform = {
     ...TRANSPORT_PLUGINS,
     logsPlugin,
     { name: 'nodes', nodeKinds: { send, play, app }, faults: NODE_FAULTS },
+    firmwarePlugin,
   ],
   createClockHost,
   watchWallTimers,

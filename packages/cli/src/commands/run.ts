@@ -55,8 +55,10 @@ export function defineRun(program: Command, terminal: Terminal): void {
     )
     .action(async (path: string | undefined, flags: Flags) => {
       const config = applyFlags(await readConfig(path, flags), flags);
-      const { runNetwork } = await import('../running/run-network.js');
-      const { summary, lines } = await runNetwork(config, terminal);
+      const { runNetwork, showPrints } = await import('../running/run-network.js');
+      const { summary, lines } = await runNetwork(config, terminal, (network) =>
+        showPrints(network, terminal, flags.json),
+      );
       terminal.print(flags.json ? toJson(summary) : lines.join('\n'));
     });
 }

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { formatDuration } from '@canloom/codecs/basics';
+import { formatDuration, formatFixedPoint, printable } from '@canloom/codecs/basics';
 import { type Network, type NetworkConfig, openNetwork, type Summary } from 'canloom';
 import { isUnused } from 'canloom/internal';
 import { count, table } from '../terminal/format.js';
@@ -63,6 +63,20 @@ export async function runNetwork(
     return { summary, lines: describe(summary, network, config) };
   } finally {
     await network.close();
+  }
+}
+
+/** With `asNotes` on stderr, which keeps stdout for a program. */
+export function showPrints({ nodes, clock }: Network, terminal: Terminal, asNotes = false): void {
+  const width = Math.max(...Object.keys(nodes).map(({ length }) => length));
+  for (const { name, prints$ } of Object.values(nodes)) {
+    prints$.subscribe(({ time, text }) => {
+      const line = `${formatFixedPoint(Math.round(time / 1000), 6).padStart(11)}  ${name.padEnd(width)}  ${text.replace(/[^\t]+/g, printable)}`;
+      if (asNotes) return terminal.note(line);
+      terminal.printLive(line);
+      // Virtual time can wait for a slow reader.
+      if (terminal.isBackedUp && clock.kind === 'virtual') void clock.waitFor(terminal.drain());
+    });
   }
 }
 

@@ -52,6 +52,8 @@ export function describeEvent(event: CanEvent): string {
       return printable(
         `${event.kind}${event.phase === 'hit' ? '' : ` ${event.phase}s`}: ${event.detail}`,
       );
+    case 'print':
+      return printable(event.text);
     case 'line':
       return describeLine(event);
     case 'acknowledged':

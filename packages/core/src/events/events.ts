@@ -170,8 +170,13 @@ export interface LineEvent extends Omit<EventOf<'line'>, 'node'> {
   readonly edges: readonly number[];
 }
 
-/** What no controller makes, and so may be of no node. */
-export type OutsideEvent = FaultEvent | LinkEvent | LineEvent;
+/** A line that the node's software printed. */
+export interface PrintEvent extends EventOf<'print'> {
+  readonly text: string;
+}
+
+/** What no controller makes. */
+export type OutsideEvent = FaultEvent | LinkEvent | LineEvent | PrintEvent;
 
 /** All that happens in a network. Later releases may add types and fields. */
 export type CanEvent =
@@ -200,6 +205,7 @@ export type CanEvent =
   | BusStatusEvent
   | LinkEvent
   | LineEvent
+  | PrintEvent
   | EventOf<'acknowledged'>
   | EventOf<'protocol-exception'>;
 
@@ -247,6 +253,7 @@ export const EVENT_BITS = {
   line: 1 << 24,
   acknowledged: 1 << 25,
   'protocol-exception': 1 << 26,
+  print: 1 << 27,
 } as const satisfies Record<EventType, number>;
 
 export const EVENT_TYPES = Object.keys(EVENT_BITS) as readonly EventType[];
@@ -255,4 +262,4 @@ export const bitsOf = (types: readonly EventType[]): number =>
   types.reduce((all, type) => all | EVENT_BITS[type], 0);
 
 /** They reach controllers only as other inputs, if at all. */
-export const OUTSIDE_BITS = bitsOf(['fault', 'link', 'line']);
+export const OUTSIDE_BITS = bitsOf(['fault', 'link', 'line', 'print']);

@@ -11,7 +11,6 @@ import {
   type LineEvent,
   type CanEvent,
   EVENT_BITS,
-  OUTSIDE_BITS,
   type EventType,
   type FrameEvent,
   type InterruptEvent,
@@ -314,6 +313,7 @@ export const Records = {
   ),
   acknowledged: record(27, 'acknowledged', []),
   'protocol-exception': record(28, 'protocol-exception', []),
+  print: record(29, 'print', [text('text')]),
 } satisfies Record<EventType | 'tx', RecordType>;
 
 /** Undefined for a kind that this release does not know. */
@@ -327,7 +327,8 @@ export function isCounted(kind: number): boolean {
 
 export const isOfNoNode = (type: RecordType): boolean =>
   type === Records.link || type === Records.line;
-export const mayLackNode = (type: RecordType): boolean => (type.bit & OUTSIDE_BITS) !== 0;
+export const mayLackNode = (type: RecordType): boolean =>
+  isOfNoNode(type) || type === Records.fault;
 
 export function recordTypeOf(event: CanEvent): RecordType {
   return event.type === 'call' && event.name === 'tx' && event.args !== null

@@ -3,7 +3,7 @@ import type { InterruptLine } from '../chip/interrupt-unit.js';
 import type { CallName } from '../terms/calls.js';
 
 import { Status } from '../terms/status.js';
-import { checkHandler } from './arguments.js';
+import { checkHandler, checkRegisterOffset } from './arguments.js';
 import { CALLS } from './calls.js';
 import type { CallDefinition, CallResult, Device, RawArgs } from './device.js';
 
@@ -53,6 +53,11 @@ export class BareCore {
 
   readRegister(offset: number): number {
     return this.#call(CALLS.readRegister, { offset }).value;
+  }
+
+  /** What a read would give, without popping USED_BUFS_PTR. It is no event, so polling fills no log. */
+  peekRegister(offset: number): number {
+    return this.#device.core.peek(checkRegisterOffset(offset));
   }
 
   writeRegister(offset: number, value: number): void {

@@ -13,6 +13,7 @@ import type {
   FailureEvent,
   FrameEvent,
   InterruptEvent,
+  PrintEvent,
   RegisterWriteEvent,
   TransferEvent,
 } from '../events/events.js';
@@ -49,6 +50,7 @@ export type WithStatus<Results> =
   | ({ readonly status: Exclude<Status, 'Ok'> } & { readonly [Key in keyof Results]?: undefined });
 
 const NO_OPTIONS: TxOptions = {};
+const LONGEST_PRINT = 4096;
 
 /**
  * One CAN controller and its driver.
@@ -77,6 +79,8 @@ export class Controller {
   /** Errors on the wire, and frames given up or lost. */
   readonly errors$: Observable<BusErrorEvent | FailureEvent | DroppedEvent>;
   readonly busStates$: Observable<BusStateEvent>;
+  /** The lines that its firmware or app prints. */
+  readonly prints$: Observable<PrintEvent>;
   readonly #device: Device;
   readonly #sendQueue: SendQueue;
 
@@ -97,6 +101,7 @@ export class Controller {
     this.transfers$ = hub.observe(setup.name, ['transfer']);
     this.errors$ = hub.observe(setup.name, ['bus-error', 'error', 'dropped']);
     this.busStates$ = hub.observe(setup.name, ['bus-state']);
+    this.prints$ = hub.observe(setup.name, ['print']);
   }
 
   get config(): ControllerConfig {
@@ -128,6 +133,18 @@ export class Controller {
       highPriority: options?.highPriority,
       at: options?.at,
       options,
+    });
+  }
+
+  /** Makes a `print` event, as a line of firmware's `printf` does. Text after 4,096 characters is cut, with an ellipsis. */
+  print(text: string): void {
+    const whole = String(text as unknown);
+    const line = whole.length > LONGEST_PRINT ? `${whole.slice(0, LONGEST_PRINT)}...` : whole;
+    // As it will come out of a log, where half a character cannot be kept.
+    this.#device.hub.announce({
+      type: 'print',
+      node: this.name,
+      text: line.replace(/\p{Surrogate}/gu, '\ufffd'),
     });
   }
 

@@ -21,6 +21,11 @@ export interface NodeKind<Options = unknown> {
   resolvePaths?(given: unknown, paths: ConfigPaths): unknown;
   /** The keys that lead to an option which cannot do without `context.dbc`, if there is one. */
   needsDbc?(options: Options): readonly (string | number)[] | undefined;
+  /**
+   * For an app that starts controllers itself: the other nodes that are its own. They and its node then
+   * start uninitialised, and count as having an app.
+   */
+  drives?(options: Options): readonly string[];
   /** Code that runs on the node. It chooses what it receives, and a rerun compares what it sends. */
   app?(options: Options, context: NodeContext): App | Promise<App>;
   /** Frames that the node sends by the clock. */
@@ -50,6 +55,8 @@ export interface NodeContext {
   /** Aborts as the network closes. */
   readonly signal: AbortSignal;
   readonly warn: (message: string) => void;
+  /** Fails the run, once the network is open. */
+  readonly fail: (error: Error) => void;
   /** An error to throw, which names the kind's key and these below it. */
   error(message: string, ...keys: (string | number)[]): Error;
   /** The default export of a module, which may be TypeScript. */

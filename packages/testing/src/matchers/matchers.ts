@@ -9,6 +9,7 @@ import {
 } from './frame-matchers.js';
 import { toMatchGoldenLog } from './golden-matcher.js';
 import type { FramePattern } from './pattern.js';
+import { type PrintExpectation, toHavePrinted } from './print-matcher.js';
 import { toBeInBusState, toHaveBeenInBusState } from './state-matchers.js';
 
 /** What `matchers` adds to an `expect`, for a test runner's own types to extend. */
@@ -20,6 +21,8 @@ export interface CanloomMatchers {
     period: Duration,
     expectation?: PeriodExpectation,
   ): void;
+  /** A line with that text in it, or one that the expression matches. */
+  toHavePrinted(text: string | RegExp, expectation?: PrintExpectation): void;
   toBeInBusState(state: BusState): void;
   toHaveBeenInBusState(state: BusState): void;
   /** Closes the network. `file` is relative to the test, and is written as a snapshot is. */
@@ -31,6 +34,7 @@ export const matchers = {
   toHaveReceived,
   toHaveSent,
   toHaveSentPeriodically,
+  toHavePrinted,
   toBeInBusState,
   toHaveBeenInBusState,
   toMatchGoldenLog,

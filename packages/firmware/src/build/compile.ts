@@ -1,0 +1,120 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { inPackage } from '../folders.js';
+import {
+  BUDGET_ADDRESS,
+  MEMORY_BYTES,
+  SHADOW_START,
+  STACK_END,
+  STACK_START,
+} from '../image/layout.js';
+import { HOST_FUNCTIONS, MAINS } from '../image/linkage.js';
+import { type Compiled, type Files, runClang } from './clang.js';
+import type { Project } from './sources.js';
+import type { Toolchain } from './toolchain.js';
+
+/** Where the compiler finds its copies of the project's files, and of ours. */
+export const PROJECT_FOLDER = 'canloom-project/';
+export const OWN_FOLDER = 'canloom-own/';
+
+const prefixed = (prefix: string, flags: string): string[] =>
+  flags.split(' ').flatMap((flag) => [prefix, flag]);
+
+const COMMON_FLAGS = [
+  ...['-isystem', `${OWN_FOLDER}include`],
+  // As the chip's compiler has them.
+  ...['-fshort-enums', '-funsigned-char', '-fno-exceptions'],
+];
+
+const RUNTIME_FLAGS = [
+  ...['-O2', '-c', '-fno-builtin-malloc', `${OWN_FOLDER}runtime/runtime.c`],
+  ...Object.entries({ BUDGET_ADDRESS, MEMORY_BYTES, SHADOW_START, STACK_END }).map(
+    ([name, value]) => `-D${name}=${value}u`,
+  ),
+];
+
+const FIRMWARE_FLAGS = [
+  // Unoptimised, so that every fault is where its source says, and none is folded away.
+  ...['-O0', '-gdwarf-4', '-fdebug-compilation-dir=/', '-fvisibility=default', '-DCANLOOM=1'],
+  `-fmacro-prefix-map=${PROJECT_FOLDER}=`,
+  // These go past the driver, which would look for the sanitizers' own libraries.
+  ...prefixed(
+    '-Xclang',
+    '-fsanitize-coverage-type=3 -fsanitize-coverage-trace-pc -fsanitize-coverage-no-prune',
+  ),
+  ...prefixed(
+    '-Xclang',
+    '-fsanitize=address,array-bounds -fsanitize-address-use-after-return=never',
+  ),
+  ...prefixed(
+    '-mllvm',
+    `-asan-mapping-offset=${SHADOW_START} -asan-instrumentation-with-call-threshold=0`,
+  ),
+  ...prefixed(
+    '-mllvm',
+    '-asan-guard-against-version-mismatch=0 -asan-instrument-dynamic-allocas=0 -asan-stack-dynamic-alloca=0',
+  ),
+];
+
+const WRAPPED =
+  'malloc free calloc realloc strcpy strcat strncpy sprintf snprintf __assert_fail abort'.split(
+    ' ',
+  );
+
+const LINKER_FLAGS = [
+  '-mexec-model=reactor',
+  ...prefixed(
+    '-Xlinker',
+    `--stack-first -z stack-size=${STACK_START} --initial-memory=${MEMORY_BYTES} --max-memory=${MEMORY_BYTES}`,
+  ),
+  ...prefixed('-Xlinker', '--export-dynamic --export-table --allow-undefined-file=imports.txt'),
+  ...[...MAINS, 'canloom_rx_frame'].map((name) => `-Wl,--export-if-defined=${name}`),
+  '-Wl,--export=fflush',
+  ...WRAPPED.map((name) => `-Wl,--wrap=${name}`),
+];
+
+/** Our headers and the runtime, by their paths in the package. */
+export function readOwnFiles(): Record<string, string> {
+  const paths = ['include', 'runtime'].flatMap((folder) =>
+    readdirSync(inPackage(folder)).map((name) => `${folder}/${name}`),
+  );
+  return Object.fromEntries(paths.map((path) => [path, readFileSync(inPackage(path), 'latin1')]));
+}
+
+/** All of ours that decides the result of a build. */
+export const recipe = (): unknown => [
+  COMMON_FLAGS,
+  RUNTIME_FLAGS,
+  FIRMWARE_FLAGS,
+  LINKER_FLAGS,
+  readOwnFiles(),
+];
+
+export async function compile(
+  project: Project,
+  toolchain: Toolchain,
+  folder: string,
+): Promise<Compiled> {
+  const staged = (prefix: string, texts: Project['files']): Files =>
+    Object.fromEntries(
+      Object.entries(texts).map(([path, text]) => [prefix + path, Buffer.from(text, 'latin1')]),
+    );
+  const files = {
+    ...staged(PROJECT_FOLDER, project.files),
+    ...staged(OWN_FOLDER, readOwnFiles()),
+    'imports.txt': Buffer.from(HOST_FUNCTIONS.join('\n')),
+  };
+  const runtime = await runClang(toolchain, folder, [...COMMON_FLAGS, ...RUNTIME_FLAGS], files);
+  if (runtime.output === undefined) return runtime;
+  const args = [
+    ...COMMON_FLAGS,
+    ...FIRMWARE_FLAGS,
+    ...project.include.map((path) => `-I${PROJECT_FOLDER}${path}`),
+    ...project.defines.map((define) => `-D${define}`),
+    ...project.flags,
+    ...project.sources.map((path) => PROJECT_FOLDER + path),
+    'runtime.o',
+    ...LINKER_FLAGS,
+    ...(project.sources.every((path) => path.endsWith('.c')) ? [] : ['-lc++', '-lc++abi']),
+  ];
+  return runClang(toolchain, folder, args, { ...files, 'runtime.o': runtime.output });
+}
