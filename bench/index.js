@@ -5,7 +5,16 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
 /** These export `measure()`, whose rows make one table. */
-const COMPARISONS = ['driver', 'nodes', 'readers', 'convert', 'dbc', 'event-log', 'startup'];
+const COMPARISONS = [
+  'driver',
+  'nodes',
+  'readers',
+  'convert',
+  'dbc',
+  'event-log',
+  'firmware',
+  'startup',
+];
 /** These take longer or need more, and print for themselves. */
 const ON_REQUEST = [
   'hour',

@@ -1,7 +1,7 @@
 // Installs the product outside the checkout, from packed tarballs and from a git URL, and runs the
 // main job there by command and by import. The git URL is of the checkout's latest commit.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import {
   cpSync,
   existsSync,
@@ -71,6 +71,28 @@ function checkTypes(folder, ...files) {
   );
 }
 
+/** No install has the toolchain, and the command that the error names adds it. */
+function checkFirmware(folder) {
+  assert.ok(!existsSync(join(folder, 'node_modules/binaryen')));
+  cpSync(join(root, 'examples/firmware'), folder, {
+    recursive: true,
+    filter: (path) => !path.endsWith('.ts'),
+  });
+  const env = { ...process.env, PATH: '', CANLOOM_CACHE: join(folder, 'cache') };
+  const run = () =>
+    spawnSync(process.execPath, ['node_modules/.bin/canloom', 'run', 'network.yaml'], {
+      cwd: folder,
+      encoding: 'utf8',
+      env,
+    });
+  const [, command] = /which this adds: npm (.*)/.exec(run().stderr);
+  npm(command.split(' '), folder);
+  assert.match(run().stdout, /bus-off: restarting/);
+  console.log(
+    `From ${basename(folder)}: firmware builds and runs, after the command that its error names.`,
+  );
+}
+
 function checkJest(folder) {
   npm(['install', 'jest@30'], folder);
   runIn(folder)(
@@ -95,9 +117,11 @@ try {
     checkMainJob(packed, node);
   checkTypes(packed, 'main-job.ts', 'network.ts', 'ecu.ts');
   checkJest(packed);
+  checkFirmware(packed);
   const cloned = install('git', [`git+${pathToFileURL(root).href.replace(/\/$/, '')}`]);
   checkMainJob(cloned, process.execPath);
   checkTypes(cloned, 'main-job.ts');
+  checkFirmware(cloned);
 } finally {
   rmSync(scratch, { recursive: true });
 }

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -77,6 +77,7 @@ test('the tests in the manual pass', async () => {
   const path = scratch(
     Object.fromEntries(tests.map(([, , code], index) => [`${index}.test.mts`, code])),
   );
+  cpSync(join(root, 'examples/firmware/ecu.c'), path('examples/firmware/ecu.c'));
   const { numPassedTests, testResults } = await runVitest(path());
   expect([testResults.map(({ status }) => status), numPassedTests >= tests.length]).toEqual([
     tests.map(() => 'passed'),

@@ -85,7 +85,8 @@ function checkDeliveries(events, names) {
     }
   }
   for (const { name, since, event } of owed) {
-    const seen = nodes[name].seen.filter(({ time }) => time > since && time < event.time + 4000);
+    // A node that saw a second ACK bit ends the frame a bit later.
+    const seen = nodes[name].seen.filter(({ time }) => time > since && time < event.time + 8000);
     expect(
       seen.map(({ frame }) => formatFrame(frame)),
       `${name} saw event ${event.seq}`,

@@ -13,6 +13,7 @@
 /* The host's side, which does not return from those that report a fault. */
 void canloom_suspend(int reason, uint32_t microseconds);
 double canloom_now_us(void);
+uint32_t canloom_mask_interrupts(uint32_t are_disabled);
 _Noreturn void canloom_bad_access(uintptr_t address, size_t size, int is_write);
 _Noreturn void canloom_bad_index(const void *types, uintptr_t index);
 _Noreturn void canloom_stack_overflow(void);
@@ -36,6 +37,14 @@ void __sanitizer_cov_trace_pc(void) {
 void canloom_delay_us(uint32_t microseconds) { canloom_suspend(DELAY, microseconds); }
 void canloom_wait_for_interrupt(void) { canloom_suspend(WAIT_FOR_INTERRUPT, 0); }
 uint64_t canloom_micros(void) { return (uint64_t)canloom_now_us(); }
+
+uint32_t canloom_disable_interrupts(void) { return canloom_mask_interrupts(1); }
+
+/* A handler that has waited runs before the next statement. */
+void canloom_restore_interrupts(uint32_t were_disabled) {
+    canloom_mask_interrupts(were_disabled);
+    __sanitizer_cov_trace_pc();
+}
 
 __attribute__((weak)) int usleep(unsigned microseconds) {
     canloom_delay_us(microseconds);

@@ -55,7 +55,7 @@ describe('can.h', () => {
       ],
       ...[parameter, ok, parameter, parameter, parameter, parameter, ok, ok, ok],
     ]);
-    expect(printed).toEqual(['first 3', expect.stringMatching(/^sample 9\d\d 0$/), 'second 4']);
+    expect(printed).toEqual(['first 3', 'sample 1000 0', 'second 4']);
     expect(ecu.config).toMatchObject({
       classicBitrate: 500_000,
       fdBitrate: 4_000_000,

@@ -422,3 +422,15 @@ test.each([
     expect(text(starts[1])).toMatch(/ACK 0\|del 1\|EOF 1111111$/);
   },
 );
+
+test('printed lines are among the events of a page', async () => {
+  const path = await record(scratch()('run.canlog'), {
+    nodes: { a: { app: (node) => node.print('<b>\u{1f600}\ud83d') } },
+  });
+  const { recording } = await load(path);
+  const rows = filteredRows(recording, { types: ['print'] });
+  expect([rows.length, eventsOf(recording).find(({ type }) => type === 'print')]).toMatchObject([
+    1,
+    { node: 'a', text: '<b>\u{1f600}\ufffd' },
+  ]);
+});

@@ -5,10 +5,10 @@ import { tmpdir } from 'node:os';
 import { basename, join, relative } from 'node:path';
 import { CanloomError, printable } from '@canloom/codecs';
 import { printWarning } from '@canloom/core';
-import { inPackage } from '../folders.js';
-import { IMAGE_FORMAT } from '../image/image.js';
+import { inPackage, readOwnFiles } from '../folders.js';
+
 import { cacheFileOf, readCached } from './cache.js';
-import { OWN_FOLDER, PROJECT_FOLDER, recipe } from './compile.js';
+import { OWN_FOLDER, PROJECT_FOLDER } from './compile.js';
 import type { Job, Outcome } from './job.js';
 import type { FirmwareSources } from '../config.js';
 import { readProject } from './sources.js';
@@ -40,7 +40,11 @@ export async function build(given: FirmwareSources, options: BuildOptions): Prom
     return near.startsWith('..') ? join(root, path) : near;
   };
   const toolchain = findToolchain(root);
-  const key = JSON.stringify([IMAGE_FORMAT, recipe(), toolchain.version, project]);
+  const key = JSON.stringify([
+    readOwnFiles('include', 'runtime', 'dist'),
+    toolchain.version,
+    project,
+  ]);
   const cacheFile = cacheFileOf(createHash('sha256').update(key).digest('hex'));
   const cached = readCached(cacheFile);
   if (cached) return { bytes: cached, showPath };

@@ -1,5 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { inPackage } from '../folders.js';
+import { readOwnFiles } from '../folders.js';
 import {
   BUDGET_ADDRESS,
   MEMORY_BYTES,
@@ -72,23 +71,6 @@ const LINKER_FLAGS = [
   ...WRAPPED.map((name) => `-Wl,--wrap=${name}`),
 ];
 
-/** Our headers and the runtime, by their paths in the package. */
-export function readOwnFiles(): Record<string, string> {
-  const paths = ['include', 'runtime'].flatMap((folder) =>
-    readdirSync(inPackage(folder)).map((name) => `${folder}/${name}`),
-  );
-  return Object.fromEntries(paths.map((path) => [path, readFileSync(inPackage(path), 'latin1')]));
-}
-
-/** All of ours that decides the result of a build. */
-export const recipe = (): unknown => [
-  COMMON_FLAGS,
-  RUNTIME_FLAGS,
-  FIRMWARE_FLAGS,
-  LINKER_FLAGS,
-  readOwnFiles(),
-];
-
 export async function compile(
   project: Project,
   toolchain: Toolchain,
@@ -100,7 +82,7 @@ export async function compile(
     );
   const files = {
     ...staged(PROJECT_FOLDER, project.files),
-    ...staged(OWN_FOLDER, readOwnFiles()),
+    ...staged(OWN_FOLDER, readOwnFiles('include', 'runtime')),
     'imports.txt': Buffer.from(HOST_FUNCTIONS.join('\n')),
   };
   const runtime = await runClang(toolchain, folder, [...COMMON_FLAGS, ...RUNTIME_FLAGS], files);

@@ -90,7 +90,9 @@ export class Image {
 
   /** As `file:line`. Undefined if that offset of the module is not in the firmware's own code. */
   lineAt(offset: number): string | undefined {
-    const entry = new SourceMap(this.notes.lines).findEntry(0, offset);
+    const { lines } = this.notes;
+    // Node misreads a last segment that has no source.
+    const entry = new SourceMap({ ...lines, mappings: `${lines.mappings};` }).findEntry(0, offset);
     if (!('originalSource' in entry) || !entry.originalSource) return undefined;
     return `${this.showPath(entry.originalSource)}:${entry.originalLine + 1}`;
   }

@@ -9,8 +9,8 @@ export const MEMORY_BYTES = 16 * MIB;
 export const NULL_BYTES = 64 * KIB;
 /** The basic blocks that may still run before the next suspension. */
 export const BUDGET_ADDRESS = NULL_BYTES;
-/** A byte for each 8 of memory, which says whether they may be used. */
-export const SHADOW_START = 2 * NULL_BYTES;
+/** A byte for each 8 of memory, which says whether they may be used. With a power of two, clang would OR and not add. */
+export const SHADOW_START = 3 * NULL_BYTES;
 /** Where `main` and a handler each keep their call stack while they are suspended. */
 export const SAVED_STACKS = SHADOW_START + MEMORY_BYTES / 8;
 export const SAVED_STACK_BYTES = 832 * KIB;

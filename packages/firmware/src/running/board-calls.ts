@@ -8,7 +8,7 @@ const [ARRAY_TYPE, TYPE_NAME] = [12, 4];
 
 type BoardCalls = Pick<
   HostFunctions,
-  `canloom_${'suspend' | 'now_us' | 'disable_interrupts' | 'restore_interrupts' | 'bad_access' | 'bad_index' | 'stack_overflow' | 'failed_assert' | 'abort'}`
+  `canloom_${'suspend' | 'now_us' | 'mask_interrupts' | 'bad_access' | 'bad_index' | 'stack_overflow' | 'failed_assert' | 'abort'}`
 >;
 
 /** Time and interrupts, and the faults that the runtime finds. */
@@ -22,9 +22,8 @@ export function boardCalls(board: Board): BoardCalls {
       board.machine.charge(CLOCK_BLOCKS);
       return Math.floor(board.clock.nowNs / 1000);
     },
-    canloom_disable_interrupts: () => Number(board.processor.disableInterrupts(true)),
-    canloom_restore_interrupts: (wereDisabled) =>
-      board.processor.disableInterrupts(wereDisabled !== 0),
+    canloom_mask_interrupts: (areDisabled) =>
+      Number(board.processor.disableInterrupts(areDisabled !== 0)),
     canloom_bad_access(address, size, isWrite) {
       const access = `a ${isWrite ? 'write' : 'read'} of ${size >>> 0} byte${size === 1 ? '' : 's'}`;
       throw new Fault(`${access} ${board.machine.ram.flawOf(address >>> 0, size >>> 0)!}`);
