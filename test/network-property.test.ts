@@ -49,7 +49,7 @@ function checkCompletions(events) {
 }
 
 /** Returns how many deliveries it could demand. */
-function checkDeliveries(events, names) {
+function checkDeliveries(events, names, hasOffClock) {
   const nodes = Object.fromEntries(
     names.map((name) => [name, { seen: [], active: [0, Infinity], cut: 0, back: -1 }]),
   );
@@ -63,7 +63,11 @@ function checkDeliveries(events, names) {
     if (event.type === 'bus-state')
       node.active = event.state === 'error-active' ? [event.time, Infinity] : [Infinity, Infinity];
     if (event.kind === 'flip-bit') flips = [...flips.slice(-1), event.time];
-    if (event.kind === 'force')
+    // Through a short, clocks that are off fall out of step, and one node may join the bus too late.
+    if (
+      event.kind === 'force' ||
+      (hasOffClock && event.type === 'fault' && event.kind === 'dominant')
+    )
       forced = { count: forced.count + (event.phase === 'begin' ? 1 : -1), until: event.time };
     if (event.kind === 'disconnect')
       Object.assign(node, { cut: node.cut + (event.phase === 'begin' ? 1 : -1), back: event.time });
@@ -132,7 +136,11 @@ test(
         const { events, live } = await runAndRecord(config, record);
         const names = Object.keys(config.nodes);
         checkCompletions(events);
-        deliveries += checkDeliveries(events, names);
+        deliveries += checkDeliveries(
+          events,
+          names,
+          Object.values(config.nodes).some(({ ppm }) => ppm),
+        );
         for (const name of names) {
           checkHandlers(
             events,

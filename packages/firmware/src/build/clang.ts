@@ -61,7 +61,7 @@ async function runPackaged(folder: string, args: string[], files: Files): Promis
   const entry = createRequire(join(folder, 'package.json')).resolve('@yowasp/clang');
   const clang = (await import(pathToFileURL(entry).href)) as PackagedClang;
   const said: Uint8Array[] = [];
-  const stderr = (bytes: Uint8Array | null): void => void (bytes && said.push(bytes.slice()));
+  const stderr = (bytes: Uint8Array | null): unknown => bytes && said.push(bytes.slice());
   let output;
   try {
     const options = { stderr, fetchProgress: () => undefined, decodeASCII: false };

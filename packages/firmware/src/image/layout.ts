@@ -8,7 +8,7 @@ export const MEMORY_BYTES = 16 * MIB;
 
 export const NULL_BYTES = 64 * KIB;
 /** The basic blocks that may still run before the next suspension. */
-export const BUDGET_ADDRESS = NULL_BYTES;
+export const BUDGET_ADDRESS = 64 * KIB;
 /** A byte for each 8 of memory, which says whether they may be used. With a power of two, clang would OR and not add. */
 export const SHADOW_START = 3 * NULL_BYTES;
 /** Where `main` and a handler each keep their call stack while they are suspended. */

@@ -66,8 +66,11 @@ function causeOf(thrown: unknown, innermost: Place | undefined): string {
 function placesOf(thrown: unknown, image: Image): Place[] {
   const usual = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
   let sites: NodeJS.CallSite[] = [];
-  Error.prepareStackTrace = (error, found) => [error, ...(sites = found)].join('\n    at ');
-  void (thrown as Error).stack;
+  Error.prepareStackTrace = (error, found) => {
+    sites = found;
+    return String(error);
+  };
+  Reflect.get(thrown as Error, 'stack');
   if (usual) Object.defineProperty(Error, 'prepareStackTrace', usual);
   else Reflect.deleteProperty(Error, 'prepareStackTrace');
   return sites

@@ -124,7 +124,10 @@ function listen({ processor }: Board, core: BareCore, handler: () => unknown): (
     isListening &&
     (core.peekRegister(Register.INTERRUPTS) & core.peekRegister(Register.INTERRUPT_MASK0)) !== 0;
   const request: Request = {
-    begin: () => ((isRequested = isAsserted()) ? handler : undefined),
+    begin() {
+      isRequested = isAsserted();
+      return isRequested ? handler : undefined;
+    },
     end() {
       isRequested = false;
       runsInARow = isAsserted() ? runsInARow + 1 : 0;
