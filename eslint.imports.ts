@@ -8,6 +8,7 @@ import { noImportCycles } from './scripts/import-cycles.js';
 const PACKAGES = [
   'codecs',
   'core',
+  'protocols',
   'bus',
   'logs',
   'transports',
@@ -37,7 +38,7 @@ const CORE_FOLDERS = [
   'isotp',
   'plugins',
 ];
-const WITHOUT_NODE = ['codecs', 'core', 'bus'];
+const WITHOUT_NODE = ['codecs', 'core', 'protocols', 'bus'];
 
 type Ban = [pattern: string, message: string];
 

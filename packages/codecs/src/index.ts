@@ -97,3 +97,13 @@ export * from './formats/index.js';
 export * from './isotp/index.js';
 export * from './socketcand/index.js';
 export * from './waveform/index.js';
+
+export {
+  GLOBAL_ADDRESS,
+  hasDestination,
+  type J1939Id,
+  joinJ1939Id,
+  pgnOf,
+  splitJ1939Id,
+} from './frame/j1939-id.js';
+export { Crc } from './wire/crc.js';

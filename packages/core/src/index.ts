@@ -109,3 +109,7 @@ export { DEFAULT_BUS, MAX_NODES, NAME_PATTERN } from './terms/names.js';
 export { Control, Features, Operational, Register } from './terms/registers.js';
 export { Status, TransferStatus } from './terms/status.js';
 export * from './operators/index.js';
+
+export { copyBytes } from './isotp/channel.js';
+export { watchIsoTp } from './isotp/reassemble-iso-tp.js';
+export { checkInteger } from './node/arguments.js';

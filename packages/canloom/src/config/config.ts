@@ -1,3 +1,4 @@
+import type { RestbusConfig } from '@canloom/protocols';
 import type { FirmwareConfig } from '@canloom/firmware';
 import type { App, Capacity, ControllerConfigInit, FaultConfig, Plugin } from '@canloom/core';
 import type { PlayConfig } from '../node-kinds/play.js';
@@ -47,6 +48,8 @@ export interface NodeConfig extends Partial<Capacity> {
   readonly app?: string | App;
   /** C that runs on the node: the path of a `.c` or `.wasm` file, or several sources. */
   readonly firmware?: string | FirmwareConfig;
+  /** Sends the cyclic messages of the DBC's other senders. */
+  readonly restbus?: RestbusConfig;
 }
 
 /** With `buses`, the transport and bit rates at the top are defaults for each of them. */

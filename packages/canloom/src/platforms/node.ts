@@ -1,3 +1,4 @@
+import { restbusPlugin } from '@canloom/protocols/config';
 import { firmwarePlugin } from '@canloom/firmware';
 import type { Plugin, Registry } from '@canloom/core';
 import { NODE_FAULTS } from '@canloom/core/config';
@@ -16,6 +17,7 @@ export const NODE: Platform = {
     logsPlugin,
     { name: 'nodes', nodeKinds: { send, play, app }, faults: NODE_FAULTS },
     firmwarePlugin,
+    restbusPlugin,
   ],
   createClockHost,
   watchWallTimers,

@@ -15,6 +15,7 @@ import {
   type SignalValue,
 } from './model.js';
 import { describeUnknown } from './names.js';
+import { indexByPgn, j1939Messages } from './pgn-index.js';
 import { type Plan, planMessage } from './plan.js';
 
 /** The signals of each message by name, as `canloom types` writes them. */
@@ -79,7 +80,7 @@ export interface Dbc<Messages extends DbcSchema = AnyMessages> extends DbcConten
       | [options: Decoding & { readonly partial: boolean | undefined }]
       | [onProblem: OnProblem | undefined, options: Pick<Decoding, 'partial'>]
   ): DecodedMessage<PartialMessages<Messages>> | undefined;
-  /** Undefined for a remote frame, and for one that cannot be decoded, of which `onProblem` is told. */
+  /** Undefined for a remote frame, and for one that cannot be decoded, of which `onProblem` is told. A J1939 message is also found by its PGN. */
   decode(
     frame: Frame,
     onProblem?: OnProblem | (Decoding & { readonly partial?: undefined }),
@@ -90,6 +91,11 @@ export function createDbc<Messages extends DbcSchema>(content: DbcContent): Dbc<
   const plans = content.messages.map(planMessage);
   const byId = new Map(plans.map((plan) => [idKey(plan.message), plan]));
   const byName = new Map(plans.map((plan) => [plan.message.name, plan]));
+  const byPgn = indexByPgn(j1939Messages(content));
+  const planOfPgn = ({ id, extended }: Frame): Plan | undefined => {
+    const message = extended ? byPgn(id) : undefined;
+    return message && byId.get(idKey(message));
+  };
   const find = (name: string): Plan => {
     const plan = byName.get(name);
     if (plan) return plan;
@@ -107,7 +113,12 @@ export function createDbc<Messages extends DbcSchema>(content: DbcContent): Dbc<
     decode(frame: Frame, how?: OnProblem | Decoding | null, options?: Decoding) {
       const onProblem = typeof how === 'function' ? how : how?.onProblem;
       const partial = (typeof how === 'object' ? (how ?? options) : options)?.partial === true;
-      const decoded = decodeFrame(byId.get(idKey(frame)), frame, onProblem, partial);
+      const decoded = decodeFrame(
+        byId.get(idKey(frame)) ?? planOfPgn(frame),
+        frame,
+        onProblem,
+        partial,
+      );
       return decoded as DecodedMessage<Messages> | undefined;
     },
     encode: (message, signals = {}, options) =>
@@ -155,4 +166,17 @@ function decodeFrame(
     description: `${name}.${selector.name} is ${selector.field.read(data)}, which selects no signals`,
   });
   return partial ? { message: name, signals } : undefined;
+}
+
+/** For messages that have been taken out of their file. */
+export function dbcOf(messages: readonly DbcMessage[]): Dbc {
+  return createDbc({
+    version: '',
+    nodes: [],
+    comment: undefined,
+    warnings: [],
+    messages,
+    valueTables: new Map(),
+    attributes: new Map(),
+  });
 }

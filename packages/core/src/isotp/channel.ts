@@ -1,4 +1,11 @@
-import { decodePdu, hex, invalidArgument, isIntegerUpTo, quote } from '@canloom/codecs';
+import {
+  decodePdu,
+  hex,
+  invalidArgument,
+  isIntegerUpTo,
+  quote,
+  singleCapacity,
+} from '@canloom/codecs';
 import { type Observable, Subject, Subscription } from 'rxjs';
 import type { ReceivedFrame } from '../driver/received-frame.js';
 import type { Controller } from '../node/controller.js';
@@ -6,6 +13,7 @@ import { ExchangeError } from '../operators/exchange-error.js';
 import { derive } from '../operators/parts/derive.js';
 import { checkController } from '../operators/parts/options.js';
 import { idKey } from '../operators/parts/stamped-frame.js';
+import type { Id } from './addressing.js';
 import type { ChannelLink } from './link.js';
 import { Receiver } from './receiver.js';
 import { Sender } from './sender.js';
@@ -16,6 +24,10 @@ export interface IsoTpMessage {
   /** Of its last frame. */
   readonly time: number;
   readonly data: Uint8Array;
+  /** On a functional channel: the id that it came on. */
+  readonly id?: number;
+  /** True if it came on `functionalId`. */
+  readonly functional?: boolean;
 }
 
 /** One end of an ISO-TP connection. Its streams are hot, never error, and complete on close. */
@@ -23,6 +35,8 @@ export interface IsoTpChannel {
   readonly received$: Observable<IsoTpMessage>;
   /** Every message that failed, in either direction, and every frame that made no sense. */
   readonly errors$: Observable<ExchangeError>;
+  /** A message of several frames has begun to come, and has neither ended nor failed. */
+  readonly isReceiving: boolean;
   /**
    * Copies the message, and resolves when its last frame has been sent. Messages keep their order.
    * Rejects with an `ExchangeError`; a rejection that nobody handles does not end the process. Throws
@@ -37,32 +51,46 @@ export interface IsoTpChannel {
 export function openIsoTp(controller: Controller, options: IsoTpOptions): IsoTpChannel {
   checkController("openIsoTp's first argument", controller);
   const settings = checkSettings(options, controller.clock);
-  const { header, rxId, rxAddress } = settings;
+  const { txId, format, peers, rxAddress, isFunctional, functionalId } = settings;
   const messages = new Subject<IsoTpMessage>();
   const errors = new Subject<ExchangeError>();
-  const name = `${controller.name}, ISO-TP ${hex(header.id, 3)}/${hex(rxId.id, 3)}`;
-  const link: ChannelLink = {
-    transmit: (data) => controller.send({ ...header, data }),
+  const linkTo = (id: Id, rxId: Id): ChannelLink => ({
+    transmit: (data) => controller.send({ ...id, ...format, data }),
     report(reason, problem, cause) {
+      const name = `${controller.name}, ISO-TP ${hex(txId.id, 3)}/${hex(rxId.id, 3)}`;
       const error = new ExchangeError(reason, `${name}: ${problem}`, cause ? { cause } : {});
       errors.next(error);
       return error;
     },
-  };
-  const sender = new Sender(settings, link);
-  const receiver = new Receiver(settings, link);
+  });
+  const sender = new Sender(settings, linkTo(txId, peers[0]!.rxId));
+  const receivers = new Map(
+    peers.map(({ rxId, flowId }) => [idKey(rxId), new Receiver(settings, linkTo(flowId, rxId))]),
+  );
+  const offset = rxAddress === undefined ? 0 : 1;
 
   const take = ({ time, frame }: ReceivedFrame): void => {
-    if (idKey(frame) !== idKey(rxId) || frame.remote) return;
+    const receiver = receivers.get(idKey(frame));
+    if (
+      frame.remote ||
+      (receiver === undefined && idKey(frame) !== (functionalId && idKey(functionalId)))
+    )
+      return;
     if (rxAddress !== undefined && frame.data[0] !== rxAddress) return;
-    const pdu = decodePdu(frame.data, rxAddress === undefined ? 0 : 1);
+    const pdu = decodePdu(frame.data, offset);
+    if (receiver === undefined) {
+      // The standard has an ECU ignore all else on that id.
+      if (pdu.kind === 'single')
+        messages.next({ time, data: Uint8Array.from(pdu.data), functional: true });
+      return;
+    }
     if (pdu.kind === 'flow') return sender.takeFlowControl(pdu);
     const data = receiver.take(pdu);
-    if (data) messages.next({ time, data });
+    if (data) messages.next(isFunctional ? { time, data, id: frame.id } : { time, data });
   };
   const life = new Subscription(() => {
     sender.close();
-    receiver.close();
+    for (const receiver of receivers.values()) receiver.close();
     messages.complete();
     errors.complete();
   });
@@ -74,8 +102,17 @@ export function openIsoTp(controller: Controller, options: IsoTpOptions): IsoTpC
   return {
     received$: publish(messages),
     errors$: publish(errors),
+    get isReceiving() {
+      return [...receivers.values()].some((receiver) => receiver.isReceiving);
+    },
     send(data) {
-      const sent = sender.send(copyMessage(data, settings.maxLength));
+      const message = copyMessage(data, settings.maxLength);
+      const room = singleCapacity(settings.layout.frameBytes, offset);
+      if (isFunctional && message.length > room)
+        throw invalidArgument(
+          `a functional message is one frame of up to ${room} bytes, not ${message.length}: send it to one ECU's own id`,
+        );
+      const sent = sender.send(message);
       // Marked as handled, so that `void send()` is safe. `errors$` tells of it.
       sent.catch(() => undefined);
       return sent;
@@ -85,13 +122,16 @@ export function openIsoTp(controller: Controller, options: IsoTpOptions): IsoTpC
 }
 
 function copyMessage(data: ArrayLike<number>, maxLength: number): Uint8Array {
+  const copy = copyBytes(data);
+  if (copy.length > 0 && copy.length <= maxLength) return copy;
+  throw invalidArgument(`a message has 1 to ${maxLength} bytes (maxLength), not ${copy.length}`);
+}
+
+/** Throws for anything but a list of bytes. */
+export function copyBytes(data: ArrayLike<number>): Uint8Array {
   const length = typeof data === 'object' ? (data as typeof data | null)?.length : undefined;
-  if (!isIntegerUpTo(length, Infinity)) {
+  if (!isIntegerUpTo(length, 2 ** 30))
     throw invalidArgument(`a message is an array of bytes, not ${quote(data)}`);
-  }
-  if (length === 0 || length > maxLength) {
-    throw invalidArgument(`a message has 1 to ${maxLength} bytes (maxLength), not ${length}`);
-  }
   const copy = Uint8Array.from(data);
   const bad = copy.findIndex((byte, index) => byte !== data[index]);
   if (bad < 0) return copy;

@@ -48,16 +48,20 @@ export type IsoTpResult = Origin & { readonly time: number } & (
 export function reassembleIsoTp(
   options: ReassembleIsoTpOptions = {},
 ): OperatorFunction<StampedFrame, IsoTpResult> {
+  return watchTime<StampedFrame, IsoTpResult>(options.clock, watchIsoTp(options));
+}
+
+/** The same without RxJS. */
+export function watchIsoTp(
+  options: ReassembleIsoTpOptions,
+): (emit: (result: IsoTpResult) => void) => Watcher<StampedFrame> {
   checkOptionNames('reassembleIsoTp', options, ['addressing', 'timeout', 'maxLength', 'clock']);
   const { addressing = 'normal' } = options;
   if (!['normal', 'extended'].includes(addressing)) {
     throw invalidArgument(`addressing is normal or extended, not ${quote(addressing)}`);
   }
   const limits = checkLimits(options);
-  return watchTime<StampedFrame, IsoTpResult>(
-    options.clock,
-    (emit) => new Onlooker(addressing === 'extended' ? 1 : 0, limits, emit),
-  );
+  return (emit) => new Onlooker(addressing === 'extended' ? 1 : 0, limits, emit);
 }
 
 interface Transfer {

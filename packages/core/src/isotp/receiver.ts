@@ -26,6 +26,10 @@ export class Receiver {
     );
   }
 
+  get isReceiving(): boolean {
+    return this.#reassembler.progress !== undefined;
+  }
+
   /** Gives the message that this frame completes. */
   take(pdu: Exclude<IsoTpPdu, FlowControl>): Uint8Array | undefined {
     const message = this.#reassembler.push(pdu);

@@ -12,16 +12,14 @@ import {
 import type { Clock } from '../clock/clock.js';
 import { checkBoolean, checkInteger } from '../node/arguments.js';
 import { checkCount, checkOptionNames, checkSpan } from '../operators/parts/options.js';
-import { checkId, type FrameId } from '../operators/parts/selection.js';
+import { type Addressing, type AddressingOptions, checkAddressing } from './addressing.js';
 
 const FD_FRAME_BYTES = [8, 12, 16, 20, 24, 32, 48, 64];
 const DEFAULT_MAX_LENGTH = 2 ** 20;
 const LONGEST_MESSAGE = 2 ** 30;
 
 /** The addresses, pace and limits of an ISO-TP channel. */
-export interface IsoTpOptions {
-  readonly txId: FrameId;
-  readonly rxId: FrameId;
+export interface IsoTpOptions extends AddressingOptions {
   /** Extended addressing, given together: the first byte of the frames sent, and of those taken. */
   readonly txAddress?: number;
   readonly rxAddress?: number;
@@ -48,6 +46,9 @@ export interface IsoTpOptions {
 const OPTION_NAMES = Object.keys({
   txId: 0,
   rxId: 0,
+  functional: 0,
+  flowControlId: 0,
+  functionalId: 0,
   txAddress: 0,
   rxAddress: 0,
   fd: 0,
@@ -66,11 +67,11 @@ export interface Limits {
   readonly maxLength: number;
 }
 
-export interface Settings extends Limits {
+export interface Settings extends Limits, Addressing {
   readonly clock: Clock;
-  readonly header: Pick<Frame, 'id' | 'extended' | 'fd' | 'brs'>;
+  readonly format: Pick<Frame, 'fd' | 'brs'>;
   readonly layout: IsoTpLayout;
-  readonly rxId: Pick<Frame, 'id' | 'extended'>;
+
   readonly rxAddress: number | undefined;
   readonly blockSize: number;
   readonly stMinByte: number;
@@ -86,10 +87,7 @@ export function checkLimits(options: Pick<IsoTpOptions, 'timeout' | 'maxLength'>
 
 export function checkSettings(options: IsoTpOptions, clock: Clock): Settings {
   checkOptionNames('openIsoTp', options, OPTION_NAMES);
-  const idOf = (name: 'txId' | 'rxId'): Settings['rxId'] => {
-    if ((options[name] as unknown) === undefined) throw invalidArgument(`openIsoTp needs ${name}`);
-    return checkId(options[name]);
-  };
+
   const byteOf = (name: keyof IsoTpOptions): number | undefined =>
     options[name] === undefined ? undefined : checkInteger(name, options[name], 0xff);
   const fd = checkBoolean('fd', options.fd ?? false);
@@ -108,9 +106,10 @@ export function checkSettings(options: IsoTpOptions, clock: Clock): Settings {
   return {
     ...checkLimits(options),
     clock,
-    header: { ...idOf('txId'), fd, brs },
+    ...checkAddressing(options),
+    format: { fd, brs },
     layout: { frameBytes, address: byteOf('txAddress'), padding: byteOf('padding') },
-    rxId: idOf('rxId'),
+
     rxAddress: byteOf('rxAddress'),
     blockSize: byteOf('blockSize') ?? 0,
     stMinByte: encodeStMin(parseDuration(options.stMin ?? 0)),

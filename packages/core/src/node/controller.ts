@@ -137,8 +137,8 @@ export class Controller {
   }
 
   /** Makes a `print` event, as a line of firmware's `printf` does. Text after 4,096 characters is cut, with an ellipsis. */
-  print(text: string): void {
-    const whole = String(text as unknown);
+  print(text: unknown): void {
+    const whole = String(text);
     const line = whole.length > LONGEST_PRINT ? `${whole.slice(0, LONGEST_PRINT)}...` : whole;
     // As it will come out of a log, where half a character cannot be kept.
     this.#device.hub.announce({

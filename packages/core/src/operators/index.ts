@@ -16,3 +16,14 @@ export { idKey, type StampedFrame } from './parts/stamped-frame.js';
 export { type MessageTiming, periodAndJitter } from './period-and-jitter.js';
 export { request } from './request.js';
 export { sendPeriodically } from './send-periodically.js';
+
+export {
+  createProblemPrinter,
+  type DecodeOptions,
+  type MaybeFrame,
+} from './parts/decode-problems.js';
+export { derive } from './parts/derive.js';
+export { checkController, checkSpan } from './parts/options.js';
+export type { FrameId } from './parts/selection.js';
+export { Timer } from './parts/timer.js';
+export { type Watcher, watchTime } from './parts/watch-time.js';

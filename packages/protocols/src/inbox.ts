@@ -1,0 +1,50 @@
+import { type Clock, Timer } from '@canloom/core';
+
+const MOST_WAITING = 1024;
+
+/** Lets async code wait for the next of some things, with a limit on the network's clock. */
+export class Inbox<Item> {
+  readonly #items: Item[] = [];
+  readonly #timer: Timer;
+  #wake: (() => void) | undefined;
+  #error: Error | undefined;
+
+  constructor(clock: Clock) {
+    this.#timer = new Timer(clock);
+  }
+
+  put(item: Item): void {
+    if (this.#items.length < MOST_WAITING) this.#items.push(item);
+    this.#wake?.();
+  }
+
+  /** Every wait then rejects, once the items before it are taken. */
+  fail(error: Error): void {
+    this.#error ??= error;
+    this.#wake?.();
+  }
+
+  /** Undefined if nothing came in time. */
+  async take(limitNs: number): Promise<Item | undefined> {
+    if (this.#items.length === 0 && this.#error === undefined) {
+      await new Promise<void>((resolve) =>
+        this.#timer.limit(Math.max(limitNs, 0), (this.#wake = resolve)),
+      );
+      this.#timer.cancel();
+    }
+    if (this.#items.length === 0 && this.#error) throw this.#error;
+    return this.#items.shift();
+  }
+}
+
+/** Runs jobs one after another. */
+export class Turns {
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** A rejection that nobody handles does not end the process. */
+  take<Result>(job: () => Promise<Result>): Promise<Result> {
+    const result = this.#last.then(job);
+    this.#last = result.catch(() => undefined);
+    return result;
+  }
+}
