@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { testNetwork } from '@canloom/testing/vitest';
-import { convertLog, logFrames, openIsoTp, reassembleIsoTp } from 'canloom';
+import { convertLog, findDiagnostics, logFrames, openIsoTp, reassembleIsoTp } from 'canloom';
 import { lastValueFrom, toArray } from 'rxjs';
 import { expect } from 'vitest';
 import { dataPath, withData, withTshark } from '../../../test/support/outside.js';
@@ -34,6 +34,8 @@ withTshark("an OBD scan of a car gives tshark's messages", async (context) => {
   const ours = messages.map(({ id, data }) => [id, hexOf(data)]);
   expect(inOrderOfId(ours)).toEqual(inOrderOfId(theirs));
   expect([ours.length, messages.filter(({ data }) => data.length > 7).length]).toEqual([1814, 8]);
+  const found = await lastValueFrom(logFrames(log).pipe(findDiagnostics(), toArray()));
+  expect(found.filter(({ data }) => data).map(({ id, data }) => [id, hexOf(data)])).toEqual(ours);
   // The scanner never answered these two first frames.
   expect(results.filter(({ kind }) => kind === 'lost')).toMatchObject([
     { id: 0x7cc, reason: 'timeout' },

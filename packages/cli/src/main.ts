@@ -3,6 +3,7 @@ import { CanloomError, describeThrown, withoutCredentials } from '@canloom/codec
 import { Command, CommanderError } from 'commander';
 import { defineBuild } from './commands/build.js';
 import { defineConvert } from './commands/convert.js';
+import { defineDiag } from './commands/diag.js';
 import { defineDump } from './commands/dump.js';
 import { defineEvents } from './commands/events.js';
 import { defineExplain } from './commands/explain.js';
@@ -30,6 +31,7 @@ const COMMANDS = [
   defineDump,
   defineSend,
   defineDecode,
+  defineDiag,
   defineStats,
   defineTypes,
   defineView,

@@ -20,6 +20,11 @@ export type { Protection } from './restbus/protection.js';
 export { type Restbus, type RestbusConfig, restbusOf } from './restbus/restbus.js';
 export { decodeMessages, decodeSignal } from './signals/operators.js';
 export { describeDiagnostic } from './diagnostics/describe.js';
-export { MessageDecoder, type Protocol, type WholeMessage } from './signals/message-decoder.js';
+export {
+  MessageDecoder,
+  type Protocol,
+  usesProtocol,
+  type WholeMessage,
+} from './signals/message-decoder.js';
 export { type Convention, unavailableIn } from './signals/not-available.js';
 export { protocolSuggester } from './signals/suggest-protocol.js';

@@ -4,6 +4,7 @@ import { afterAll, expect } from 'vitest';
 import { blockOffsets, record, rewrite } from '../../../test/support/logs.js';
 import { withChromium } from '../../../test/support/outside.js';
 import { scratch } from '../../../test/support/scratch.js';
+import { truck } from '../../../test/support/truck.js';
 import { closeBrowser, openPage } from './browser.js';
 
 afterAll(closeBrowser);
@@ -117,4 +118,17 @@ withChromium('a cut log says so in its page, and a stretch without events opens'
   expect(await text('.notice, .rows, .health h3, .counts span:first-child')).toBe(
     'cut.canlog has nothing to show in this time|No events to list.|b|0 sent',
   );
+});
+
+withChromium("a truck's page shows each source, a long message, and n/a", async () => {
+  const path = truck();
+  const { text, goTo } = await view(path, 'truck.log', {
+    dbc: path('said.dbc'),
+    signals: ['Rpm', 'Top'],
+  });
+  const shown = () => expect.poll(() => text('.lane.signal output'), { timeout: 30_000 });
+  await goTo('500ms');
+  await shown().toBe('1000 rpm|2000 rpm|4660');
+  await goTo('15ms');
+  await shown().toMatch(/^1000 rpm\|n\/a\|/);
 });

@@ -16,6 +16,7 @@ import { dataLines, dataPath, withData, withNats } from '../../../test/support/o
 import { soon } from '../../../test/support/peers.js';
 import { scratch } from '../../../test/support/scratch.js';
 import { joinedClient, rawClient, scriptedServer } from '../../../test/support/socketcand.js';
+import { truck } from '../../../test/support/truck.js';
 import { packLog } from '../src/pack/pack-log.js';
 import { findClimb } from '../src/page/log/causes.js';
 import { filteredRows } from '../src/page/log/rows.js';
@@ -433,4 +434,27 @@ test('printed lines are among the events of a page', async () => {
     1,
     { node: 'a', text: '<b>\u{1f600}\ufffd' },
   ]);
+});
+
+test('J1939 has a signal for each source, with long messages, and a gap for what is not available', async () => {
+  const path = truck();
+  const options = { dbc: path('truck.dbc'), protocol: 'j1939', signals: ['Rpm'] };
+  const { recording, signals } = await load(path('truck.log'), options);
+  expect(signals.all.map((each) => [each.message.name, seriesOf(signals, each).value])).toEqual([
+    ['Engine@00', [1000, 1000]],
+    ['Engine@01', [NaN, 2000]],
+    ['Limits@00', [0x1234]],
+  ]);
+  expect([4, 5, 8].map((index) => signals.valueAt(signals.all[2], index))).toEqual([
+    undefined,
+    0x1234,
+    0x1234,
+  ]);
+  expect(recording.summary.plotted.map(({ message }) => message)).toEqual([
+    'Engine@00',
+    'Engine@01',
+  ]);
+  expect(recording.summary.warnings).toContainEqual(
+    expect.stringContaining('did not come whole: 1'),
+  );
 });

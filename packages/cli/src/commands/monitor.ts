@@ -6,6 +6,7 @@ import {
   encodingOption,
   examples,
   pluginOption,
+  protocolOption,
   speed,
   timesOption,
 } from '../flags/options.js';
@@ -23,6 +24,7 @@ export function defineMonitor(program: Command, terminal: Terminal): void {
     .argument('<T>', 'a transport such as socketcan:can0, or a log to play in real time')
     .option('--dbc <FILE>', 'show the names and signals of this DBC file')
     .addOption(encodingOption())
+    .addOption(protocolOption())
     .option('--for <D>', 'end after this long, as in 10s', duration)
     .option('--record <OUT>', 'write every event to this .canlog')
     .option('--listen-only', 'on a transport: do not acknowledge frames')
@@ -48,6 +50,7 @@ export function defineMonitor(program: Command, terminal: Terminal): void {
       if (isLive && (flags.channel ?? flags.speed) !== undefined) {
         throw new UsageError('--channel and --speed are for a log, not a transport');
       }
+      if (flags.protocol && flags.dbc === undefined) throw new UsageError('--protocol needs --dbc');
       if (isLive && flags.times) throw new UsageError('--times is for a log, not a transport');
       if (!isLive && flags.listenOnly) {
         throw new UsageError('--listen-only is for a transport, not a log');

@@ -1,4 +1,5 @@
 import { printable } from '@canloom/codecs/basics';
+import type { Protocol } from '@canloom/protocols';
 import type { Command } from 'commander';
 import {
   bitrateOption,
@@ -8,6 +9,7 @@ import {
   encodingOption,
   examples,
   pluginOption,
+  protocolOption,
   salvageOption,
   strictOption,
   type TimesFlag,
@@ -22,6 +24,7 @@ interface Flags extends TimesFlag {
   readonly output: string;
   readonly dbc?: string;
   readonly encoding?: string;
+  readonly protocol?: Protocol;
   readonly signal?: string[];
   readonly from?: string;
   readonly to?: string;
@@ -44,6 +47,7 @@ export function defineView(program: Command, terminal: Terminal): void {
     .requiredOption('-o, --output <PAGE>', 'the page to write; - is stdout')
     .option('--dbc <FILE>', 'name the messages, and offer their signals')
     .addOption(encodingOption())
+    .addOption(protocolOption())
     .option('--signal <S>', 'open with these plotted, as in Motor.Speed,Position', collect)
     .option('--from <D>', 'from this time on, as in 1.5s', duration)
     .option('--to <D>', 'up to this time', duration)

@@ -70,3 +70,9 @@ export const pluginOption = (): Option =>
 
 export const encodingOption = (): Option =>
   new Option('--encoding <E>', "the DBC file's, if it is not Unicode or Windows-1252, as in gbk");
+
+export const protocolOption = (): Option =>
+  new Option(
+    '--protocol <P>',
+    'put long messages together, and match J1939 and NMEA 2000 by PGN; a DBC file that says J1939 needs none',
+  ).choices(['j1939', 'nmea2000', 'isotp']);

@@ -1,4 +1,5 @@
 import { type Dbc, dbcIdKey, type DbcMessage, type Frame, type SignalValue } from '@canloom/codecs';
+import { MessageDecoder, type Protocol, type WholeMessage } from '@canloom/protocols';
 
 export const MOST_ROWS = 10_000;
 /** In a full table, rows that are silent for this long make room. */
@@ -12,7 +13,7 @@ const SILENT_PERIODS = 3;
 export interface Row {
   /** The place of its bus among the network's. */
   readonly bus: number;
-  readonly message: DbcMessage | undefined;
+  message: DbcMessage | undefined;
   frame: Frame;
   timeNs: number;
   count: number;
@@ -24,28 +25,55 @@ export interface Row {
   spanFrames: number;
   /** The latest value of each, whichever branch of a multiplexed message it is in. */
   readonly signals: Record<string, SignalValue | undefined>;
+  /** Those whose numbers say "not available". */
+  unavailable?: readonly string[];
   /** Why the latest frame did not give all its signals. */
   problem: string | undefined;
+}
+
+interface Arrival {
+  readonly bus: number;
+  readonly channel: string;
+  readonly frame: Frame;
+  readonly time: number;
 }
 
 /** A row for each id, in bounded memory. Taking a frame does no work for the display. */
 export class IdTable {
   /** Frames whose id found no room. */
   unlisted = 0;
+  /** Long messages that did not come whole. */
+  lost = 0;
   readonly #byKey = new Map<number, Row>();
   readonly #messages: Map<number, DbcMessage>;
+  readonly #decoder: MessageDecoder<Arrival> | undefined;
   #rows: Row[] = [];
   #isSorted = true;
+  /** Of the frame that is being decoded. */
+  #problem: string | undefined;
 
-  constructor(private readonly dbc: Dbc | undefined) {
+  constructor(dbc: Dbc | undefined, protocol?: Protocol) {
     this.#messages = new Map(dbc?.messages.map((message) => [dbcIdKey(message), message]));
+    this.#decoder =
+      dbc &&
+      new MessageDecoder(
+        dbc,
+        {
+          protocol,
+          partial: true,
+          onProblem: ({ kind, description }) => {
+            if (kind !== 'unknown-id') this.#problem = description;
+          },
+          onLoss: () => this.lost++,
+        },
+        (decoded) => this.#show(decoded),
+      );
   }
 
   add(bus: number, frame: Frame, timeNs: number): void {
-    const row = this.#byKey.get(keyOf(bus, frame));
-    if (row) return this.#update(row, frame, timeNs);
-    if (this.#rows.length < MOST_ROWS) return this.#insert(bus, frame, timeNs);
-    this.unlisted++;
+    this.#count(bus, frame, timeNs);
+    this.#problem = undefined;
+    this.#decoder?.push({ bus, channel: String(bus), frame, time: timeNs });
   }
 
   /** By bus and then by id, with the 11-bit ones first. They go on changing. */
@@ -54,6 +82,13 @@ export class IdTable {
     if (!this.#isSorted) this.#rows.sort((a, b) => keyOf(a.bus, a.frame) - keyOf(b.bus, b.frame));
     this.#isSorted = true;
     return this.#rows;
+  }
+
+  #count(bus: number, frame: Frame, timeNs: number): void {
+    const row = this.#byKey.get(keyOf(bus, frame));
+    if (row) return this.#update(row, frame, timeNs);
+    if (this.#rows.length < MOST_ROWS) return this.#insert(bus, frame, timeNs);
+    this.unlisted++;
   }
 
   #insert(bus: number, frame: Frame, timeNs: number): void {
@@ -73,7 +108,6 @@ export class IdTable {
     this.#byKey.set(keyOf(bus, frame), row);
     this.#rows.push(row);
     this.#isSorted = false;
-    this.#decode(row);
   }
 
   #update(row: Row, frame: Frame, timeNs: number): void {
@@ -91,17 +125,16 @@ export class IdTable {
     if (spanNs >= (isFirstSpan ? LEAST_RATE_SPAN_NS : RATE_SPAN_NS))
       row.rate = (row.spanFrames * 1e9) / spanNs;
     if (spanNs >= RATE_SPAN_NS) [row.spanStartNs, row.spanFrames] = [timeNs, 0];
-    this.#decode(row);
   }
 
-  #decode(row: Row): void {
-    if (row.message === undefined) return;
-    row.problem = undefined;
-    const decoded = this.dbc!.decode(row.frame, {
-      partial: true,
-      onProblem: ({ description }) => (row.problem = description),
-    });
-    Object.assign(row.signals, decoded?.signals);
+  #show({ item, whole, definition, signals, unavailable }: WholeMessage<Arrival>): void {
+    // A transfer has a row of its own, by the id that one frame of it would have.
+    if (whole.id !== item.frame.id)
+      this.#count(item.bus, { ...whole, data: whole.data.subarray(0, 8) }, item.time);
+    const row = this.#byKey.get(keyOf(item.bus, whole));
+    if (row === undefined) return;
+    Object.assign(row, { message: definition, problem: this.#problem, unavailable });
+    Object.assign(row.signals, signals);
   }
 
   #forget(beforeNs: number): void {

@@ -1,3 +1,4 @@
+import type { Protocol } from '@canloom/protocols';
 import { loadDbc, type NetworkConfig, playbackConfig } from 'canloom';
 import { listenerConfig, type ListenFlags } from '../running/listen.js';
 import { applyFlags } from '../flags/network-flags.js';
@@ -11,6 +12,7 @@ import { watchTraffic } from './traffic.js';
 export interface MonitorFlags extends ListenFlags, TimesFlag {
   readonly dbc?: string;
   readonly encoding?: string;
+  readonly protocol?: Protocol;
   readonly channel?: string;
   readonly speed?: number | 'max';
 }
@@ -35,7 +37,7 @@ export async function runMonitor(
   void hasQuit.then(() => display instanceof LiveDisplay && display.close());
   try {
     await runNetwork(config, terminal, (network, stop) => {
-      const read = watchTraffic(network, dbc);
+      const read = watchTraffic(network, dbc, flags.protocol);
       display =
         process.stdout.isTTY && process.env.TERM !== 'dumb'
           ? new LiveDisplay(subject, read, terminal, quit)

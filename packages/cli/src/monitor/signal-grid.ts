@@ -1,5 +1,5 @@
 import type { DbcMessage, SignalValue } from '@canloom/codecs';
-import { valuePrinter } from '../signals/formats.js';
+import { NOT_AVAILABLE, valuePrinter } from '../signals/formats.js';
 import type { Row } from './id-table.js';
 import { clip, type Line, type Span, widthOf } from './styled-text.js';
 
@@ -37,7 +37,7 @@ export class SignalGrid {
     for (const cell of this.#cells) {
       const value = row.signals[cell.name];
       if (value === undefined) continue;
-      texts.set(cell, cell.show(value));
+      texts.set(cell, row.unavailable?.includes(cell.name) ? NOT_AVAILABLE : cell.show(value));
       cell.width = Math.max(cell.width, widthOf(cell.name) + 1 + widthOf(texts.get(cell)!));
     }
     return this.#flow(row, width).map((line) =>

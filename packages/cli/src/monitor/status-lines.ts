@@ -20,7 +20,7 @@ export interface Subject {
 
 /** A title, two lines for each bus, and a word on ids that found no room. */
 export function statusLines(subject: Subject, reading: Reading, mode: Span[] = []): Line[] {
-  const { nowNs, buses, rows, unlisted } = reading;
+  const { nowNs, buses, rows, unlisted, lost } = reading;
   const nameWidth = Math.max(...buses.map(({ bus }) => widthOf(bus.name)));
   const lines: Line[] = [
     [
@@ -31,6 +31,7 @@ export function statusLines(subject: Subject, reading: Reading, mode: Span[] = [
     ],
     ...buses.flatMap((bus) => busLines(bus, nameWidth, subject.isBitrateAssumed)),
   ];
+  if (lost > 0) lines.push([[` ${count(lost, 'long message')} did not come whole`, 'doubtful']]);
   if (unlisted === 0) return lines;
   const limit = count(MOST_ROWS, 'id');
   return [

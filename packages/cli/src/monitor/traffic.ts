@@ -1,4 +1,5 @@
 import type { Dbc } from '@canloom/codecs';
+import type { Protocol } from '@canloom/protocols';
 import type { Network } from 'canloom';
 import { watchEntries } from '../running/listen.js';
 import { BusMeter, type BusReading } from './bus-meter.js';
@@ -10,11 +11,16 @@ export interface Reading {
   readonly buses: readonly BusReading[];
   readonly rows: readonly Row[];
   readonly unlisted: number;
+  readonly lost: number;
 }
 
 /** Follows a network from now on, and gives the function that reads the result. */
-export function watchTraffic(network: Network, dbc: Dbc | undefined): () => Reading {
-  const table = new IdTable(dbc);
+export function watchTraffic(
+  network: Network,
+  dbc: Dbc | undefined,
+  protocol?: Protocol,
+): () => Reading {
+  const table = new IdTable(dbc, protocol);
   const meters = network.buses.map((bus) => new BusMeter(network, bus));
   const places = new Map(network.buses.map(({ name }, place) => [name, place]));
   watchEntries(network, 0, (entry) => {
@@ -25,6 +31,6 @@ export function watchTraffic(network: Network, dbc: Dbc | undefined): () => Read
   return () => {
     const { nowNs } = network.clock;
     const buses = meters.map((meter) => meter.read(nowNs));
-    return { nowNs, buses, rows: table.rowsAt(nowNs), unlisted: table.unlisted };
+    return { nowNs, buses, rows: table.rowsAt(nowNs), unlisted: table.unlisted, lost: table.lost };
   };
 }

@@ -1,16 +1,11 @@
-import type {
-  DbcMessage,
-  DbcSignal,
-  DecodedMessage,
-  FrameEntry,
-  SignalValue,
-} from '@canloom/codecs';
+import type { DbcMessage, DbcSignal, Frame, FrameEntry, SignalValue } from '@canloom/codecs';
 import { formatFixedPoint, hex, printable } from '@canloom/codecs/basics';
-
-type Signals = Partial<DecodedMessage['signals']>;
+import type { WholeMessage } from '@canloom/protocols';
 
 /** Gives the lines for one frame of a message. What depends only on the message is prepared once. */
-export type MessagePrinter = (entry: FrameEntry, signals: Signals) => string;
+export type MessagePrinter = (decoded: WholeMessage<FrameEntry>) => string;
+
+export const NOT_AVAILABLE = 'n/a';
 
 export interface SignalFormat {
   readonly header?: string;
@@ -19,22 +14,22 @@ export interface SignalFormat {
 
 export const TEXT: SignalFormat = {
   prepare(message) {
-    const title = `${idText(message)} ${message.name}`;
     const describe = perSignal(message, (signal) => {
       const show = valuePrinter(signal);
-      return (value) => `  ${signal.name}=${show(value)}`;
+      return (value) => `  ${signal.name}=${value === undefined ? NOT_AVAILABLE : show(value)}`;
     });
-    return (entry, signals) =>
-      `(${stamp(entry)}) ${printable(entry.channel)} ${title}${describe(signals).join('')}`;
+    return (decoded) =>
+      `(${stamp(decoded.item)}) ${printable(decoded.item.channel)} ${idText(decoded.whole)} ${message.name}${describe(decoded).join('')}`;
   },
 };
 
 export const JSON_LINES: SignalFormat = {
   prepare(message) {
-    const head = `"id":${message.id},"message":${JSON.stringify(message.name)}`;
+    const title = `"message":${JSON.stringify(message.name)}`;
     const describe = perSignal(message, ({ name }) => {
       const key = JSON.stringify(name);
       return (value) => {
+        if (value === undefined) return undefined;
         // JSON has no NaN, and its readers round large integers.
         const number = Number(value);
         const fits =
@@ -42,8 +37,12 @@ export const JSON_LINES: SignalFormat = {
         return fits ? `${key}:${value}` : `${key}:"${value}"`;
       };
     });
-    return ({ time }, signals) =>
-      `{"time":${time},${head},"signals":{${describe(signals).join(',')}}}`;
+    return (decoded) => {
+      const { item, whole, pgn, sourceAddress, unavailable = [] } = decoded;
+      const origin = pgn === undefined ? '' : `,"pgn":${pgn},"source":${sourceAddress}`;
+      const lacks = unavailable.length > 0 ? `,"unavailable":${JSON.stringify(unavailable)}` : '';
+      return `{"time":${item.time},"id":${whole.id}${origin},${title},"signals":{${describe(decoded).join(',')}}${lacks}}`;
+    };
   },
 };
 
@@ -51,35 +50,39 @@ export const JSON_LINES: SignalFormat = {
 export const CSV: SignalFormat = {
   header: 'time,channel,id,message,signal,value,unit,label',
   prepare(message) {
-    // Without 0x, a spreadsheet would read the id 1E5 as 100000.
-    const title = `0x${idText(message)},${cell(message.name)}`;
+    const title = cell(message.name);
     const describe = perSignal(message, (signal) => {
       const show = numberPrinter(signal);
       const [name, unit] = [cell(signal.name), cell(signal.unit)];
       return (value) => {
+        if (value === undefined) return `${name},,${unit},${NOT_AVAILABLE}`;
         const number = value === -Infinity ? cell(show(value)) : show(value);
         return `${name},${number},${unit},${cell(signal.labels.get(value) ?? '')}`;
       };
     });
-    return (entry, signals) => {
-      const head = `${stamp(entry)},${cell(entry.channel)},${title},`;
-      return describe(signals)
+    return (decoded) => {
+      const { item, whole } = decoded;
+      // Without 0x, a spreadsheet would read the id 1E5 as 100000.
+      const head = `${stamp(item)},${cell(item.channel)},0x${idText(whole)},${title},`;
+      return describe(decoded)
         .map((row) => head + row)
         .join('\n');
     };
   },
 };
 
-/** In the order of the file, and only those that the frame has. */
+/** In the order of the file, and only those that the frame has. One that is not available has no value. */
 function perSignal(
   message: DbcMessage,
-  prepare: (signal: DbcSignal) => (value: SignalValue) => string,
-): (signals: Signals) => string[] {
-  const printers = message.signals.map((signal) => ({ signal, print: prepare(signal) }));
-  return (signals) => {
+  prepare: (signal: DbcSignal) => (value: SignalValue | undefined) => string | undefined,
+): (decoded: WholeMessage<FrameEntry>) => string[] {
+  const printers = message.signals.map((signal) => ({ name: signal.name, print: prepare(signal) }));
+  return ({ signals, unavailable }) => {
     const parts: string[] = [];
-    for (const { signal, print } of printers) {
-      if (Object.hasOwn(signals, signal.name)) parts.push(print(signals[signal.name]!));
+    for (const { name, print } of printers) {
+      if (!Object.hasOwn(signals, name)) continue;
+      const part = print(unavailable?.includes(name) ? undefined : signals[name]);
+      if (part !== undefined) parts.push(part);
     }
     return parts;
   };
@@ -114,12 +117,12 @@ function cell(text: string): string {
   return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-function idText({ id, extended }: DbcMessage): string {
+export function idText({ id, extended }: Pick<Frame, 'id' | 'extended'>): string {
   return hex(id, extended ? 8 : 3);
 }
 
 /** Seconds, as the log counts them. */
-function stamp({ time, originSeconds }: FrameEntry): string {
+export function stamp({ time, originSeconds }: Pick<FrameEntry, 'time' | 'originSeconds'>): string {
   const microseconds = originSeconds * 1e6 + Math.round(time / 1000);
   return (microseconds < 0 ? '-' : '') + formatFixedPoint(Math.abs(microseconds), 6);
 }

@@ -1,5 +1,6 @@
 import type { DbcMessage } from '@canloom/codecs';
 import type { ControllerState, EventType, NodeName, Row } from '@canloom/core';
+import type { Convention } from '@canloom/protocols';
 import type { Snapshot } from './node-fold.js';
 import type { Queued } from './queued-frames.js';
 
@@ -107,6 +108,16 @@ export interface Outage {
   readonly toNs: number | null;
 }
 
+/** A message that took a protocol to put together: the event and the time of its last frame, and its bytes. */
+export type LongMessage = readonly [index: number, timeNs: number, data: Uint8Array];
+
+/** A message of the DBC file as one id carries it. In J1939 there is one for each source. */
+export interface SeenMessage extends DbcMessage {
+  readonly convention?: Convention;
+  /** By the name of the bus, if its frames do not each hold it. */
+  readonly long?: Map<string, LongMessage[]>;
+}
+
 export interface SignalChoice {
   readonly bus: string;
   readonly message: string;
@@ -136,7 +147,7 @@ export interface Summary extends LogSummary {
   /** By the name of the bus. */
   readonly busyTimes: ReadonlyMap<string, BusyTime>;
   /** Of the DBC file's messages, those that the page has frames of. Null without a DBC file. */
-  readonly messages: readonly DbcMessage[] | null;
+  readonly messages: readonly SeenMessage[] | null;
   readonly plotted: readonly SignalChoice[];
   /** The event at which the first of those moves most, or if that is later, at which all have a value. */
   readonly liveliest: number | null;

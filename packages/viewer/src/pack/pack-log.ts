@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { type Duration, formatDuration, invalidArgument, parseDuration } from '@canloom/codecs';
+import type { Protocol } from '@canloom/protocols';
 import { loadDbc } from 'canloom';
 import { findLog } from 'canloom/internal';
 import type { Part, Summary } from '../content/content.js';
@@ -16,6 +17,8 @@ export interface PageOptions extends SourceOptions {
   /** The path of a DBC file, and its encoding. */
   readonly dbc?: string;
   readonly encoding?: string;
+  /** What lies between the frames and its messages, if the file does not say. */
+  readonly protocol?: Protocol;
   /** Plotted when the page opens: `Message.Signal`, or a signal's name. */
   readonly signals?: readonly string[];
   /** Both ends are included. */
@@ -30,16 +33,21 @@ export async function* packLog(
   options: PageOptions,
   limits = LIMITS,
 ): AsyncGenerator<Part, Summary> {
-  const { dbc, encoding, signals = [], from, to, ...reading } = options;
+  const { dbc, encoding, protocol, signals = [], from, to, ...reading } = options;
   const { onWarning: warn, signal } = reading;
   const stored = await findLog(path, options);
   const { name } = stored;
   const stretch = toStretch(from, to);
   if (dbc === undefined && signals.length > 0) throw invalidArgument('--signal needs --dbc');
+  if (dbc === undefined && protocol) throw invalidArgument('--protocol needs --dbc');
   const seen =
     dbc === undefined
       ? undefined
-      : new SeenMessages(await loadDbc(dbc, { encoding, onWarning: warn, signal }), signals);
+      : new SeenMessages(
+          await loadDbc(dbc, { encoding, onWarning: warn, signal }),
+          signals,
+          protocol,
+        );
 
   // Whoever is sent the page should know what was wrong with the log, but not where it lies.
   const warnings: string[] = [];
@@ -59,7 +67,7 @@ export async function* packLog(
   }
   yield* packer.flush();
   if (packer.count === 0) onWarning(`${name} has nothing to show in this time`);
-  else if (seen?.messages.length === 0) onWarning('no frame has an id that the DBC file knows');
+  else seen?.finish(onWarning);
   const summary: Summary = {
     ...log,
     name: basename(name),

@@ -77,7 +77,7 @@ export class Packer {
   constructor(
     private readonly name: string,
     readonly limits: Limits,
-    private readonly onFrame?: (bus: string, frame: Frame, index: number) => void,
+    private readonly onFrame?: (bus: string, frame: Frame, index: number, timeNs: number) => void,
   ) {}
 
   /** Gives the parts that these rows complete. Throws past the limits. */
@@ -164,7 +164,7 @@ export class Packer {
   #addFrame({ bus, busTimeNs }: Track, frame: Frame, endNs: number): void {
     const meter = this.busyTimes.get(bus) ?? this.busyTimes.set(bus, new BusyMeter()).get(bus)!;
     meter.add(this.blocks.length - 1, endNs, Math.round(busTimeNs(frame)));
-    this.onFrame?.(bus, frame, this.count);
+    this.onFrame?.(bus, frame, this.count, endNs);
   }
 
   #refuse(limit: string, timeNs: number): never {

@@ -1,4 +1,6 @@
 import type { Dbc, DbcMessage, Frame } from '@canloom/codecs';
+import type { Convention } from '@canloom/protocols';
+import { valueReader } from '../content/values.js';
 
 const MOST_SAMPLES = 128;
 /** They always move, and tell nothing. */
@@ -36,11 +38,13 @@ export class Samples {
     this.#stride *= 2;
   }
 
-  movements(dbc: Dbc, { signals }: DbcMessage): Movement[] {
+  movements(dbc: Dbc, message: DbcMessage, convention?: Convention): Movement[] {
+    const { signals } = message;
+    const read = valueReader(dbc, message, convention);
     const samples = [...this.#kept, { frame: this.#lastFrame, index: this.#lastIndex }].map(
       ({ frame, index }) => ({
         index,
-        values: dbc.decode(frame, { partial: true })?.signals ?? {},
+        values: read(frame),
       }),
     );
     return signals.map(({ name, unit }) => {

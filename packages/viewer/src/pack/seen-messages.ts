@@ -1,47 +1,154 @@
-import { type Dbc, type DbcMessage, type Frame, invalidArgument, quote } from '@canloom/codecs';
+import {
+  type Dbc,
+  type DbcMessage,
+  type Frame,
+  hex,
+  invalidArgument,
+  quote,
+} from '@canloom/codecs';
 import { idKey } from '@canloom/core';
-import type { SignalChoice, Summary } from '../content/content.js';
+import {
+  MessageDecoder,
+  type Protocol,
+  protocolSuggester,
+  usesProtocol,
+  type WholeMessage,
+} from '@canloom/protocols';
+import type { SeenMessage, SignalChoice, Summary } from '../content/content.js';
 import { type Movement, Samples } from './samples.js';
 
 const PLOTTED_UNASKED = 3;
+/** Of ids that match by PGN. */
+const MOST_IDS = 4096;
+/** Long messages are in the page a second time. Each counts with 32 bytes more. */
+const MOST_LONG_BYTES = 32e6;
+
+interface Passing {
+  readonly channel: string;
+  readonly frame: Frame;
+  readonly time: number;
+  readonly index: number;
+}
+
+interface Seen {
+  readonly definition: DbcMessage;
+  readonly message: SeenMessage;
+  readonly buses: Map<string, Samples>;
+}
 
 /** The messages of a DBC file that a log has frames of. The others stay out of the page. */
 export class SeenMessages {
-  readonly #byId: Map<number, DbcMessage>;
-  readonly #buses = new Map<DbcMessage, Map<string, Samples>>();
+  readonly #plain: Map<number, DbcMessage>;
+  readonly #seen = new Map<number, Seen>();
   readonly #wanted: readonly (readonly [DbcMessage, signal: string])[];
+  readonly #decoder: MessageDecoder<Passing> | undefined;
+  readonly #suggest: (frame: Frame) => Protocol | undefined;
+  #suggestion: Protocol | undefined;
+  #firstLoss: string | undefined;
+  #lost = 0;
+  #leftOut = 0;
+  #longBytes = 0;
 
   /** Throws if `signals` names one that the file lacks. */
   constructor(
     private readonly dbc: Dbc,
     signals: readonly string[],
+    protocol?: Protocol,
   ) {
-    this.#byId = new Map(dbc.messages.map((message) => [idKey(message), message]));
+    this.#plain = new Map(dbc.messages.map((message) => [idKey(message), message]));
     this.#wanted = [...new Set(signals)].map((name) => findSignal(dbc, name));
+    this.#suggest = protocolSuggester(dbc);
+    const onLoss = ({ description }: { description: string }): void => {
+      this.#lost++;
+      this.#firstLoss ??= description;
+    };
+    if (usesProtocol(dbc, protocol))
+      this.#decoder = new MessageDecoder(
+        dbc,
+        { protocol, partial: true, onProblem: () => undefined, onLoss },
+        (decoded) => this.#take(decoded),
+      );
   }
 
-  get messages(): DbcMessage[] {
-    return [...this.#buses.keys()];
+  get messages(): SeenMessage[] {
+    return Array.from(this.#seen.values(), ({ message }) => message);
   }
 
-  readonly add = (bus: string, frame: Frame, index: number): void => {
-    const message = this.#byId.get(idKey(frame));
-    if (message === undefined) return;
-    const buses = this.#buses.get(message) ?? this.#buses.set(message, new Map()).get(message)!;
-    (buses.get(bus) ?? buses.set(bus, new Samples()).get(bus)!).add(frame, index);
+  readonly add = (channel: string, frame: Frame, index: number, time: number): void => {
+    if (this.#decoder) return this.#decoder.push({ channel, frame, time, index });
+    const definition = this.#plain.get(idKey(frame));
+    if (frame.data.length < (definition?.byteLength ?? Infinity))
+      this.#suggestion ??= this.#suggest(frame);
+    if (definition)
+      this.#sample(
+        this.#seen.get(idKey(frame)) ?? this.#meet(definition, definition),
+        channel,
+        frame,
+        index,
+      );
   };
+
+  /** At the end of the log: what the page lacks. */
+  finish(warn: (message: string) => void): void {
+    this.#decoder?.finish();
+    if (this.#seen.size === 0) warn('no frame has an id that the DBC file knows');
+    if (this.#suggestion) warn(`--protocol ${this.#suggestion} would decode more of the frames`);
+    if (this.#lost > 0)
+      warn(`long messages that did not come whole: ${this.#lost}; the first: ${this.#firstLoss}`);
+    if (this.#leftOut > 0)
+      warn(
+        `messages that found no room among ${MOST_IDS} ids and ${MOST_LONG_BYTES / 1e6} MB of long ones: ${this.#leftOut}; --from and --to take a shorter stretch`,
+      );
+  }
+
+  #take({ item, definition, whole, isAssembled, convention }: WholeMessage<Passing>): void {
+    const { channel, index, time } = item;
+    let seen = this.#seen.get(idKey(whole));
+    if (isAssembled) this.#longBytes += whole.data.length + 32;
+    const isFull = isAssembled && this.#longBytes > MOST_LONG_BYTES;
+    if (isFull || (seen === undefined && this.#seen.size >= MOST_IDS)) return void this.#leftOut++;
+    seen ??= this.#meet(definition, {
+      ...definition,
+      id: whole.id,
+      name: convention ? this.#nameBySource(definition, whole) : definition.name,
+      convention,
+      long: isAssembled ? new Map() : undefined,
+    });
+    const { long } = seen.message;
+    if (long)
+      (long.get(channel) ?? long.set(channel, []).get(channel)!).push([index, time, whole.data]);
+    this.#sample(seen, channel, { ...whole, id: definition.id }, index);
+  }
+
+  #nameBySource({ name }: DbcMessage, { id }: Frame): string {
+    const short = `${name}@${hex(id & 0xff, 2)}`;
+    return this.messages.some((other) => other.name === short) ? `${name}@${hex(id, 8)}` : short;
+  }
+
+  #meet(definition: DbcMessage, message: SeenMessage): Seen {
+    const seen = { definition, message, buses: new Map<string, Samples>() };
+    this.#seen.set(idKey(message), seen);
+    return seen;
+  }
+
+  #sample({ buses }: Seen, bus: string, frame: Frame, index: number): void {
+    (buses.get(bus) ?? buses.set(bus, new Samples()).get(bus)!).add(frame, index);
+  }
 
   /** The wanted signals, on each bus that has their message. If none is wanted, a few that move. */
   choose(warn: (message: string) => void): Pick<Summary, 'plotted' | 'liveliest'> {
-    const movementsOf = (message: DbcMessage): (SignalChoice & Movement)[][] =>
-      Array.from(this.#buses.get(message) ?? [], ([bus, samples]) =>
+    const all = [...this.#seen.values()];
+    const movementsOf = ({ definition, message, buses }: Seen): (SignalChoice & Movement)[][] =>
+      Array.from(buses, ([bus, samples]) =>
         samples
-          .movements(this.dbc, message)
+          .movements(this.dbc, definition, message.convention)
           .map((movement) => ({ bus, message: message.name, ...movement })),
       );
     const byScore = (a: Movement, b: Movement): number => b.score - a.score;
     const wanted = this.#wanted.flatMap(([message, signal]) => {
-      const found = movementsOf(message)
+      const found = all
+        .filter(({ definition }) => definition === message)
+        .flatMap(movementsOf)
         .flat()
         .filter((each) => each.signal === signal);
       if (found.length === 0)
@@ -50,7 +157,7 @@ export class SeenMessages {
     });
     // The signals of one message often move alike, so they come last.
     const moving = (): (SignalChoice & Movement)[] =>
-      this.messages
+      all
         .flatMap(movementsOf)
         .flatMap((ofMessage) =>
           ofMessage

@@ -48,6 +48,7 @@ export function dataText({ remote, dlc, data }: Frame): string {
 
 /** With its label or its unit, and without the noise of binary fractions. */
 export function signalText({ labels, unit, type }: DbcSignal, value: SignalValue): string {
+  if (type !== 'float' && Number.isNaN(value)) return 'n/a';
   const isWhole = typeof value === 'bigint' || Number.isInteger(value);
   const shown = isWhole ? value : Number(value.toPrecision(type === 'float' ? 7 : 12));
   const label = labels.get(value);

@@ -1,31 +1,31 @@
 import {
   createDbc,
-  type Dbc,
-  type DbcMessage,
+  createFrame,
   type DbcSignal,
   type Frame,
   type SignalValue,
 } from '@canloom/codecs';
 import { idKey } from '@canloom/core';
-import type { SignalChoice } from '../../content/content.js';
+import type { LongMessage, SeenMessage, SignalChoice } from '../../content/content.js';
+import { valueReader, type Values } from '../../content/values.js';
+import type { Passage } from './blocks.js';
 import type { Overview } from './overview.js';
 import type { Recording } from './recording.js';
 import { lastUpTo } from './search.js';
 import { Series } from './series.js';
 
 const MOST_PAGES = 256;
-const PARTIAL = { partial: true };
 
 /** A signal on a bus. There is one object for each, so they can be compared. */
 export interface Signal {
   readonly bus: number;
-  readonly message: DbcMessage;
+  readonly message: SeenMessage;
   readonly signal: DbcSignal;
 }
 
 export class Signals {
   readonly all: readonly Signal[];
-  readonly #dbc: Dbc;
+  readonly #readers: ReadonlyMap<number, (frame: Frame) => Values>;
   readonly #series = new Map<Signal, Series>();
   readonly #ofMessage: ReadonlyMap<number, Signal[]>[];
 
@@ -33,11 +33,16 @@ export class Signals {
     private readonly recording: Recording,
     private readonly overview: Overview,
   ) {
-    const messages = [...overview.messages.values()].sort((a, b) => idKey(a) - idKey(b));
+    const messages = [...(recording.summary.messages ?? [])].sort((a, b) => idKey(a) - idKey(b));
     const blank = { version: '', nodes: [], comment: undefined, warnings: [] };
-    this.#dbc = createDbc({ ...blank, messages, valueTables: new Map(), attributes: new Map() });
+    const dbc = createDbc({ ...blank, messages, valueTables: new Map(), attributes: new Map() });
+    this.#readers = new Map(
+      messages.map((each) => [idKey(each), valueReader(dbc, each, each.convention)]),
+    );
     this.#ofMessage = overview.traffic.map(({ byId }, bus) => {
-      const heard = messages.filter((message) => byId.has(idKey(message)));
+      const heard = messages.filter(
+        (message) => message.long?.has(this.#busName(bus)) ?? byId.has(idKey(message)),
+      );
       return new Map(
         heard.map((message) => [
           idKey(message),
@@ -51,7 +56,7 @@ export class Signals {
   find(choice: SignalChoice): Signal | undefined {
     return this.all.find(
       ({ bus, message, signal }) =>
-        this.recording.summary.buses[bus]!.name === choice.bus &&
+        this.#busName(bus) === choice.bus &&
         message.name === choice.message &&
         signal.name === choice.signal,
     );
@@ -59,17 +64,15 @@ export class Signals {
 
   /** Those that the frame has, in the order of the DBC file. */
   decode(bus: number, frame: Frame): [Signal, SignalValue][] {
-    const values = this.#dbc.decode(frame, PARTIAL)?.signals ?? {};
+    const values = this.#readers.get(idKey(frame))?.(frame) ?? {};
     return (this.#ofMessage[bus]!.get(idKey(frame)) ?? [])
-      .filter(({ signal }) => Object.hasOwn(values, signal.name))
+      .filter(({ message, signal }) => !message.long && Object.hasOwn(values, signal.name))
       .map((each) => [each, values[each.signal.name]!]);
   }
 
   /** Its values are read by `readOn`. */
   series(wanted: Signal): Series {
-    const blocks = this.overview.traffic[wanted.bus]!.byId.get(idKey(wanted.message))!;
-    const series =
-      this.#series.get(wanted) ?? new Series(wanted.message, blocks, this.recording.summary.toNs);
+    const series = this.#series.get(wanted) ?? this.#startSeries(wanted);
     this.#series.set(wanted, series);
     return series;
   }
@@ -96,6 +99,11 @@ export class Signals {
     const traffic = this.overview.traffic[wanted.bus]!;
     const id = idKey(wanted.message);
     const series = this.series(wanted);
+    if (wanted.message.long) {
+      const at = series.frames[lastUpTo(series.frames, index)];
+      const found = this.#longOf(wanted).find(([each]) => each === at);
+      return found && this.#read(wanted, passageOf(wanted, found).frame);
+    }
     // Where the series has not come yet, the search for a multiplexed signal goes only so far back.
     for (let left = MOST_PAGES, at = index; left > 0; left--) {
       if (this.recording.blockOf(at) < series.nextBlock)
@@ -108,8 +116,37 @@ export class Signals {
     return undefined;
   }
 
-  #read({ signal }: Signal, frame: Frame): SignalValue | undefined {
-    const values = this.#dbc.decode(frame, PARTIAL)?.signals;
-    return values && Object.hasOwn(values, signal.name) ? values[signal.name] : undefined;
+  /** That of a long message is complete at once. */
+  #startSeries(wanted: Signal): Series {
+    const { bus, message } = wanted;
+    const blocks = message.long ? [0] : this.overview.traffic[bus]!.byId.get(idKey(message))!;
+    const series = new Series(message, blocks, this.recording.summary.toNs);
+    const passages = this.#longOf(wanted).map((each) => passageOf(wanted, each));
+    if (message.long) series.addBlock(passages, (frame) => this.#read(wanted, frame));
+    return series;
   }
+
+  #longOf({ bus, message }: Signal): readonly LongMessage[] {
+    return message.long?.get(this.#busName(bus)) ?? [];
+  }
+
+  #busName(bus: number): string {
+    return this.recording.summary.buses[bus]!.name;
+  }
+
+  #read({ message, signal }: Signal, frame: Frame): SignalValue | undefined {
+    const values = this.#readers.get(idKey(message))!(frame);
+    return Object.hasOwn(values, signal.name) ? values[signal.name] : undefined;
+  }
+}
+
+function passageOf({ bus, message }: Signal, [index, timeNs, data]: LongMessage): Passage {
+  const { id, extended } = message;
+  return {
+    index,
+    timeNs,
+    bus,
+    id: idKey(message),
+    frame: { ...createFrame({ id, extended }), data },
+  };
 }
