@@ -63,11 +63,11 @@ function checkDeliveries(events, names, hasOffClock) {
     if (event.type === 'bus-state')
       node.active = event.state === 'error-active' ? [event.time, Infinity] : [Infinity, Infinity];
     if (event.kind === 'flip-bit') flips = [...flips.slice(-1), event.time];
-    // Through a short, clocks that are off fall out of step, and one node may join the bus too late.
-    if (
-      event.kind === 'force' ||
-      (hasOffClock && event.type === 'fault' && event.kind === 'dominant')
-    )
+    // After a short, a node whose clock differs can miss the idle bus, and join only with a later frame.
+    if (hasOffClock && event.type === 'fault' && ['dominant', 'force'].includes(event.kind))
+      for (const each of Object.values(nodes)) each.mayBeJoining = true;
+    if (event.type === 'frame') node.mayBeJoining = false;
+    if (event.kind === 'force')
       forced = { count: forced.count + (event.phase === 'begin' ? 1 : -1), until: event.time };
     if (event.kind === 'disconnect')
       Object.assign(node, { cut: node.cut + (event.phase === 'begin' ? 1 : -1), back: event.time });
@@ -83,7 +83,11 @@ function checkDeliveries(events, names, hasOffClock) {
       // So can a forced level.
       if (forced.count > 0 || forced.until >= since - 100_000) continue;
       const others = names.filter(
-        (name) => name !== event.node && onWire(nodes[name]) && nodes[name].active[0] <= since,
+        (name) =>
+          name !== event.node &&
+          onWire(nodes[name]) &&
+          !nodes[name].mayBeJoining &&
+          nodes[name].active[0] <= since,
       );
       owed.push(...others.map((name) => ({ name, since, event })));
     }
