@@ -1,4 +1,4 @@
-import { type Frame, hex, invalidArgument } from '@canloom/codecs';
+import { type Frame, hex, invalidArgument, quote } from '@canloom/codecs';
 import { checkBoolean } from '../node/arguments.js';
 import { checkId, type FrameId } from '../operators/parts/selection.js';
 import { idKey } from '../operators/parts/stamped-frame.js';
@@ -22,7 +22,8 @@ export interface AddressingOptions {
   readonly rxId?: FrameId | readonly FrameId[];
   /**
    * Asks several ECUs at once, so only single frames are sent. Flow control goes to each ECU's own id.
-   * Default: true for 0x7DF and 0x18DBxxxx, if the answers come on the ids that belong to those.
+   * Default: true for 0x7DF and 0x18DBxxxx, with no `rxId` or a list of the ids that belong to those.
+   * With just one of those ids the channel is a plain one, but for its flow control, unless this is false.
    */
   readonly functional?: boolean;
   /** With `functional`: the ECU's own id, for one that it answers on. Default: 8 less, or with 29 bits the two addresses swapped. */
@@ -36,6 +37,8 @@ export interface Addressing {
   readonly isFunctional: boolean;
   readonly peers: readonly Peer[];
   readonly functionalId: Id | undefined;
+  /** For an ECU whose `rxId` is a functional one: its own id, on which testers send flow control. */
+  readonly ownId: Id | undefined;
 }
 
 export function checkAddressing(options: AddressingOptions): Addressing {
@@ -44,8 +47,15 @@ export function checkAddressing(options: AddressingOptions): Addressing {
   const usual = usualAnswers(txId);
   const rxIds = options.rxId === undefined ? usual : [options.rxId].flat().map(checkId);
   if (rxIds.length === 0) throw invalidArgument('openIsoTp needs rxId');
-  const areUsual = rxIds.every((id) => usual.some((each) => idKey(each) === idKey(id)));
-  const isFunctional = checkBoolean('functional', options.functional ?? areUsual);
+  const usesOwnIds = checkBoolean(
+    'functional',
+    options.functional ?? rxIds.every((id) => isAmong(usual, id)),
+  );
+  const isFunctional =
+    options.functional ??
+    (usesOwnIds && (options.rxId === undefined || Array.isArray(options.rxId)));
+  if (options.flowControlId !== undefined && typeof options.flowControlId !== 'function')
+    throw invalidArgument(`flowControlId is a function, not ${quote(options.flowControlId)}`);
   if (!isFunctional && (rxIds.length > 1 || options.flowControlId))
     throw invalidArgument('several rxIds, and flowControlId, need functional: true');
   const flowIdOf = (rxId: Id): Id =>
@@ -53,10 +63,14 @@ export function checkAddressing(options: AddressingOptions): Addressing {
   return {
     txId,
     isFunctional,
-    peers: rxIds.map((rxId) => ({ rxId, flowId: isFunctional ? flowIdOf(rxId) : txId })),
+    peers: rxIds.map((rxId) => ({ rxId, flowId: usesOwnIds ? flowIdOf(rxId) : txId })),
     functionalId: options.functionalId === undefined ? undefined : checkId(options.functionalId),
+    ownId: isAmong(usualAnswers(rxIds[0]!), txId) ? ownIdOf(txId) : undefined,
   };
 }
+
+const isAmong = (ids: readonly Id[], id: Id): boolean =>
+  ids.some((each) => idKey(each) === idKey(id));
 
 function usualAnswers({ id, extended }: Id): Id[] {
   if (!extended) return id === FUNCTIONAL_ID ? ANSWERS : [];

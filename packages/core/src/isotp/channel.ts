@@ -51,7 +51,7 @@ export interface IsoTpChannel {
 export function openIsoTp(controller: Controller, options: IsoTpOptions): IsoTpChannel {
   checkController("openIsoTp's first argument", controller);
   const settings = checkSettings(options, controller.clock);
-  const { txId, format, peers, rxAddress, isFunctional, functionalId } = settings;
+  const { txId, format, peers, rxAddress, isFunctional, functionalId, ownId } = settings;
   const messages = new Subject<IsoTpMessage>();
   const errors = new Subject<ExchangeError>();
   const linkTo = (id: Id, rxId: Id): ChannelLink => ({
@@ -68,19 +68,18 @@ export function openIsoTp(controller: Controller, options: IsoTpOptions): IsoTpC
     peers.map(({ rxId, flowId }) => [idKey(rxId), new Receiver(settings, linkTo(flowId, rxId))]),
   );
   const offset = rxAddress === undefined ? 0 : 1;
+  const [functionalKey, ownKey] = [functionalId, ownId].map((id) => id && idKey(id));
 
   const take = ({ time, frame }: ReceivedFrame): void => {
-    const receiver = receivers.get(idKey(frame));
-    if (
-      frame.remote ||
-      (receiver === undefined && idKey(frame) !== (functionalId && idKey(functionalId)))
-    )
-      return;
+    const key = idKey(frame);
+    const receiver = receivers.get(key);
+    if (frame.remote || (receiver === undefined && key !== functionalKey && key !== ownKey)) return;
     if (rxAddress !== undefined && frame.data[0] !== rxAddress) return;
     const pdu = decodePdu(frame.data, offset);
     if (receiver === undefined) {
-      // The standard has an ECU ignore all else on that id.
-      if (pdu.kind === 'single')
+      if (key === ownKey && pdu.kind === 'flow') sender.takeFlowControl(pdu);
+      // The standard has an ECU ignore all else on the functional id.
+      if (key === functionalKey && pdu.kind === 'single')
         messages.next({ time, data: Uint8Array.from(pdu.data), functional: true });
       return;
     }

@@ -24,7 +24,9 @@ export class Session {
     | undefined;
 
   enter(session: number): void {
-    Object.assign(this, new Session(), { session });
+    this.session = session;
+    this.level = 0;
+    this.seed = this.download = undefined;
   }
 }
 
@@ -176,7 +178,7 @@ function downloadServices(
       demandLength(body.length === 2 + addressBytes + sizeBytes);
       demand(state.download === undefined, 'conditionsNotCorrect');
       const size = readBigEndian(body.subarray(2 + addressBytes));
-      demand(size <= LONGEST_DOWNLOAD, 'requestOutOfRange');
+      demand(addressBytes > 0 && sizeBytes > 0 && size <= LONGEST_DOWNLOAD, 'requestOutOfRange');
       state.download = {
         address: readBigEndian(body.subarray(2, 2 + addressBytes)),
         bytes: new Uint8Array(size),

@@ -20,6 +20,12 @@ export interface ObdOptions extends Partial<IsoTpOptions>, TesterTiming {}
 /** What one ECU said. `id` is the one that it answers on. */
 type FromEcu<Result> = (Result & { readonly id: number })[];
 
+const tooShort = (id: number, data: Uint8Array, what: string): ExchangeError =>
+  new ExchangeError(
+    'malformed',
+    `${hex(id, 3)} answered ${bytesToHex(data)}, which is too short for ${what}`,
+  );
+
 /** Asks all of a vehicle's ECUs at once, and gives the answers in the order of their ids. Rejects if none answers, or all refuse. */
 export class ObdClient {
   readonly #tester: Tester;
@@ -51,10 +57,7 @@ export class ObdClient {
     return (await this.request([Service.currentData, scalingOf(name)[0]])).map(({ id, data }) => {
       const reading = decodeObdValue(name, data.subarray(2));
       if (reading) return { id, ...reading };
-      throw new ExchangeError(
-        'malformed',
-        `${hex(id, 3)} answered ${bytesToHex(data)}, which is too short for ${name}`,
-      );
+      throw tooShort(id, data, name);
     });
   }
 
@@ -74,12 +77,14 @@ export class ObdClient {
   ): Promise<FromEcu<{ readonly code: string }>> {
     if (!Object.hasOwn(CODE_SERVICES, kind))
       throw invalidArgument(`trouble codes are stored, pending or permanent, not ${quote(kind)}`);
-    return (await this.request([CODE_SERVICES[kind]])).flatMap(({ id, data }) =>
-      groupsOf(data.subarray(2, 2 + 2 * data[1]!), 2).map((code) => ({
+    return (await this.request([CODE_SERVICES[kind]])).flatMap(({ id, data }) => {
+      const end = 2 + 2 * (data[1] ?? 0);
+      if (data.length < end) throw tooShort(id, data, 'its trouble codes');
+      return groupsOf(data.subarray(2, end), 2).map((code) => ({
         id,
         code: formatTroubleCode(code),
-      })),
-    );
+      }));
+    });
   }
 
   async clearTroubleCodes(): Promise<void> {

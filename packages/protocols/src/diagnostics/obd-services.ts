@@ -1,7 +1,7 @@
 import { demand, type ServiceHandler } from './ecu-services.js';
 import type { EcuTable } from './ecu-table.js';
 import { VIN_PID } from './obd-client.js';
-import { encodeObdValue, obdNameOf, scalingOf } from './obd-values.js';
+import { encodeObdValue, obdNameOf, type ObdValueName, scalingOf } from './obd-values.js';
 import { Service } from './services.js';
 import { joined, parseTroubleCode } from './values.js';
 
@@ -25,6 +25,9 @@ export function obdServices({
   if (obd === undefined) return {};
   const { vin, values = {} } = obd;
   const pids = Object.keys(values).map((name) => scalingOf(name)[0]);
+  // A fixed value that does not fit is refused now, and not when a tester first asks.
+  for (const [name, value] of Object.entries(values))
+    if (typeof value === 'number') encodeObdValue(name as ObdValueName, value);
   const current = (pid: number): number[] => {
     if (pid % 32 === 0)
       return pid === 0 || pids.some((each) => each > pid)

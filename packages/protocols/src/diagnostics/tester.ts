@@ -16,6 +16,8 @@ import { answers, isSuppressed, NEGATIVE_RESPONSE, serviceName } from './service
 const MARGIN_NS = 100e6;
 const MOST_PENDING = 1000;
 const LOOK_AGAIN_NS = 10e6;
+/** After these the response may still come. */
+const PASSING: readonly ExchangeError['reason'][] = ['stray', 'malformed', 'interrupted'];
 
 /** How long a tester waits. */
 export interface TesterTiming {
@@ -95,14 +97,20 @@ export class Tester {
     /** When each ECU that has said "pending" must be heard again. */
     const pending = new Map<number | undefined, number>();
     const firstEndNs = clock.nowNs + this.#p2Ns;
-    const endNs = (): number => Math.max(firstEndNs, ...pending.values());
+    const endNs = (): number =>
+      Math.max(fromAll || pending.size === 0 ? firstEndNs : 0, ...pending.values());
     let [pendings, other, wasReceiving] = [0, '', true];
     // The limits are on the start of a response. Its other frames have ISO-TP's.
-    while (clock.nowNs <= endNs() || (wasReceiving &&= this.channel.isReceiving)) {
-      const next = await inbox.take(clock.nowNs <= endNs() ? endNs() - clock.nowNs : LOOK_AGAIN_NS);
-      if (next === undefined) continue;
-      if (next instanceof ExchangeError) {
-        if (next.reason !== 'stray' && next.reason !== 'malformed') throw next;
+    const isOver = (): boolean =>
+      clock.nowNs > endNs() && !(wasReceiving &&= this.channel.isReceiving);
+    for (;;) {
+      // On the real clock several messages may have come at once, so the inbox is emptied in any case.
+      const leftNs = endNs() - clock.nowNs;
+      const next = await inbox.take(leftNs >= 0 || isOver() ? leftNs : LOOK_AGAIN_NS);
+      if (next === undefined) {
+        if (isOver()) break;
+      } else if (next instanceof ExchangeError) {
+        if (!PASSING.includes(next.reason)) throw next;
         other = `; ${next.message}`;
       } else if (!answers(next.data, request)) {
         other = `; ${bytesToHex(next.data.subarray(0, 8))} came, which answers something else`;
@@ -117,8 +125,8 @@ export class Tester {
           next.data[0] === NEGATIVE_RESPONSE
             ? new UdsError(next.data[2]!, `${place} was refused`)
             : undefined;
+        if (!fromAll) return [{ ...next, refusal }];
         found.set(next.id, { ...next, refusal });
-        if (!fromAll) break;
       }
     }
     if (pending.size > 0)

@@ -122,6 +122,8 @@ export class UdsClient {
   ): Promise<void> {
     if (checkInteger('level', level, 0x7d) % 2 === 0)
       throw invalidArgument(`level is odd, as the request for its seed is, not ${level}`);
+    if (typeof keyOf !== 'function')
+      throw invalidArgument(`unlock's second argument is a function, not ${quote(keyOf)}`);
     const seed = (await this.request([Service.securityAccess, level])).slice(2);
     if (seed.some((byte) => byte !== 0))
       await this.request(joined([Service.securityAccess, level + 1], await keyOf(seed)));
@@ -185,8 +187,9 @@ export class UdsClient {
       ...place,
     ]);
     // The ECU's limit includes the service's number and the counter.
-    const blockBytes = readBigEndian(granted.subarray(2, 2 + (granted[1]! >>> 4))) - 2;
-    if (blockBytes < 1) throw this.#malformed(granted);
+    const end = 2 + (granted[1]! >>> 4);
+    const blockBytes = readBigEndian(granted.subarray(2, end)) - 2;
+    if (granted.length < end || blockBytes < 1) throw this.#malformed(granted);
     for (let [sent, block] = [0, 1]; sent < bytes.length; block++) {
       await this.request(
         joined([Service.transferData, block & 0xff], bytes.subarray(sent, (sent += blockBytes))),

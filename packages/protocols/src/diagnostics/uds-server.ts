@@ -6,6 +6,7 @@ import {
   type IsoTpMessage,
   type IsoTpOptions,
   openIsoTp,
+  sameValue,
   Timer,
 } from '@canloom/core';
 import type { Observable } from 'rxjs';
@@ -80,9 +81,13 @@ export function serveUds(
   let lastActiveNs = 0;
 
   function currentState(): Session {
-    if (!isBusy && state.session !== SESSIONS.default && clock.nowNs - lastActiveNs > SESSION_NS)
-      state.enter(SESSIONS.default);
+    if (!isBusy && clock.nowNs - lastActiveNs > SESSION_NS) state.enter(SESSIONS.default);
     return state;
+  }
+
+  function keepSession(): void {
+    currentState();
+    lastActiveNs = clock.nowNs;
   }
 
   async function respond(request: Uint8Array): Promise<Uint8Array> {
@@ -97,11 +102,11 @@ export function serveUds(
   async function serve({ data: request, functional }: IsoTpMessage): Promise<void> {
     const refuse = (code: number): void =>
       void channel.send([NEGATIVE_RESPONSE, request[0]!, code]);
-    if (isBusy)
-      return request[0] === Service.testerPresent && isSuppressed(request)
-        ? undefined
-        : refuse(Refusal.busyRepeatRequest);
-    currentState();
+    keepSession();
+    // This makes nobody busy: on the real clock the next request may come in the same turn.
+    const isKeepAlive = sameValue([...request], [Service.testerPresent, SUPPRESS_BIT]);
+    if (isKeepAlive && (isBusy || !table.services?.[Service.testerPresent])) return;
+    if (isBusy) return refuse(Refusal.busyRepeatRequest);
     isBusy = true;
     // Having said "pending", it owes an answer in any case.
     let pendings = 0;
@@ -125,9 +130,17 @@ export function serveUds(
     }
   }
 
+  // A long request may take more than S3 to come.
+  const arriving = controller.received$.subscribe(() => {
+    if (channel.isReceiving) keepSession();
+  });
+  const stop = (): void => {
+    arriving.unsubscribe();
+    pendingTimer.cancel();
+  };
   // The network's streams report what a subscriber rejects with.
   // eslint-disable-next-line @typescript-eslint/no-misused-promises
-  channel.received$.subscribe({ next: serve, complete: () => pendingTimer.cancel() });
+  channel.received$.subscribe({ next: serve, complete: stop });
   return {
     get state() {
       const { session, level } = currentState();
