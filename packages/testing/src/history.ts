@@ -2,6 +2,7 @@ import {
   type BusState,
   CanloomError,
   type Controller,
+  type Dbc,
   type EventOfType,
   type Frame,
   type Network,
@@ -30,6 +31,8 @@ export class History {
   constructor(
     readonly node: Controller,
     readonly network: Network,
+    /** The node's, or else the network's. */
+    readonly dbc: Dbc | undefined,
   ) {
     histories.set(node, this);
     node.events$.subscribe((event) => {

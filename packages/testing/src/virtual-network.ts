@@ -1,5 +1,7 @@
 import {
   type Controller,
+  type Dbc,
+  loadDbc,
   type Network,
   type NetworkConfig,
   type NodeConfig,
@@ -33,6 +35,23 @@ function receiveUntilItSubscribes(node: Controller): void {
   );
 }
 
+/** By node. What is wrong with a file is left for `openNetwork` to report, with its place. */
+async function loadDbcs(
+  nodes: Readonly<Record<string, NodeConfig | null>> | undefined,
+  shared: TestConfig['dbc'],
+): Promise<Map<string, Dbc | undefined>> {
+  const load = async (source: TestConfig['dbc']): Promise<Dbc | undefined> => {
+    if (!source) return undefined;
+    const { file, encoding } = typeof source === 'string' ? { file: source } : source;
+    return loadDbc(file, { encoding, onWarning: () => undefined }).catch(() => undefined);
+  };
+  const ofNetwork = await load(shared);
+  const dbcs = new Map<string, Dbc | undefined>();
+  for (const [name, node] of Object.entries(nodes ?? {}))
+    dbcs.set(name, (await load(node?.dbc)) ?? ofNetwork);
+  return dbcs;
+}
+
 /**
  * Opens a network in virtual time whose nodes the matchers can look at. Unless there is an `onError`,
  * the first exception in a handler, such as a failed `expect`, rejects `run()` or else `close()`.
@@ -44,6 +63,7 @@ export async function virtualNetwork<const Name extends string>(
   const configs = (
     Array.isArray(nodes) ? Object.fromEntries(nodes.map((name: Name) => [name, {}])) : nodes
   ) as Record<Name, NodeConfig>;
+  const dbcs = await loadDbcs(configs, config.dbc);
   const network = await openNetwork({
     clock: 'virtual',
     onError: 'fail',
@@ -51,7 +71,7 @@ export async function virtualNetwork<const Name extends string>(
     nodes: configs,
   });
   for (const node of Object.values<Controller>(network.nodes)) {
-    new History(node, network);
+    new History(node, network, dbcs.get(node.name));
     if (!network.nodesWithApp.includes(node.name)) receiveUntilItSubscribes(node);
   }
   if (config.record !== undefined) recordings.set(network, config.record);

@@ -49,10 +49,11 @@ function matchFrames(
 ): MatcherResult {
   checkKeys(options, ['times', 'from', 'after', 'within']);
   const history = History.of(node);
-  const pattern = compilePattern(given);
+  const pattern = compilePattern(given, history.dbc);
   const fromNs = parseDuration(options.from ?? 0);
   const withinNs = options.within === undefined ? Infinity : parseDuration(options.within);
-  const request = options.after === undefined ? undefined : compilePattern(options.after);
+  const request =
+    options.after === undefined ? undefined : compilePattern(options.after, history.dbc);
   const firstOf = (frames: TimedFrame[]): number =>
     frames.find(({ time, frame }) => time >= fromNs && request!.matches(frame))?.time ?? Infinity;
   const startNs = request ? Math.min(firstOf(history.sent), firstOf(history.received)) : fromNs;
@@ -114,7 +115,7 @@ export function toHaveSentPeriodically(
 ): MatcherResult {
   checkKeys(options, ['tolerance', 'from', 'to']);
   const history = History.of(node);
-  const pattern = compilePattern(given);
+  const pattern = compilePattern(given, history.dbc);
   const periodNs = parseDuration(period);
   const toleranceNs = parseDuration(options.tolerance ?? periodNs / 10);
   const fromNs = parseDuration(options.from ?? 0);
@@ -151,7 +152,7 @@ export function toHaveSentPeriodically(
       ...listing(
         heading,
         shown,
-        ({ sent, gapNs }) => `${frameLine(sent)}  after ${formatDuration(gapNs)}`,
+        ({ sent, gapNs }) => `${frameLine(sent, pattern)}  after ${formatDuration(gapNs)}`,
       ),
       ...unsentFrames(history, pattern),
     ];

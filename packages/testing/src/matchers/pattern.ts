@@ -2,29 +2,37 @@ import { bytesToHex, checkFrameKeys, hex, isBytes, isMessageId, quote } from '@c
 import { sameValue } from '@canloom/core';
 import {
   createFrame,
+  type Dbc,
   type DbcMessage,
   formatFrame,
   type Frame,
   type FrameInit,
   parseFrame,
 } from 'canloom';
+import type { CompiledPattern, FrameTest } from './compiled-pattern.js';
+import { compileMessage, describeSignals, type MessagePattern } from './message-pattern.js';
 
-/** An id or a DBC message, a whole frame as text, the fields that must be equal, or a test of your own. */
+/** An id or a DBC message, a message with signal values, a whole frame as text, the fields that must be equal, or a test of your own. */
 export type FramePattern =
   | number
   | string
+  | MessagePattern
   | Partial<FrameInit>
   | (Omit<FrameInit, 'id'> & { readonly id: DbcMessage })
   | ((frame: Frame) => boolean);
 
-export interface CompiledPattern {
-  readonly text: string;
-  /** The id that it asks for, if it asks for one. */
-  readonly id?: number;
-  readonly matches: (frame: Frame) => boolean;
+/** `dbc` is that of the node which is looked at. */
+export function compilePattern(pattern: FramePattern, dbc: Dbc | undefined): CompiledPattern {
+  if (isMessagePattern(pattern)) return compileMessage(pattern, dbc);
+  return { ...compileFrame(pattern), signalsOf: (frame) => dbc && describeSignals(dbc, frame) };
 }
 
-export function compilePattern(pattern: FramePattern): CompiledPattern {
+function isMessagePattern(pattern: unknown): pattern is MessagePattern {
+  if (typeof pattern !== 'object' || pattern === null || isMessageId(pattern)) return false;
+  return 'message' in pattern || 'signals' in pattern;
+}
+
+function compileFrame(pattern: Exclude<FramePattern, MessagePattern>): FrameTest {
   if (typeof pattern === 'function')
     return { text: pattern.name || 'a matching frame', matches: pattern };
   if (typeof pattern === 'string') {

@@ -1,7 +1,7 @@
 import { formatDuration } from '@canloom/codecs';
 import { formatFrame, type Network } from 'canloom';
 import type { History, TimedFrame } from '../history.js';
-import type { CompiledPattern } from './pattern.js';
+import type { CompiledPattern } from './compiled-pattern.js';
 
 const MOST_LISTED = 10;
 
@@ -39,7 +39,10 @@ export function listing<T>(
   return [heading, ...items.slice(0, MOST_LISTED).map(describe), ...rest];
 }
 
-export const frameLine = ({ time, frame }: TimedFrame): string => line(time, formatFrame(frame));
+export function frameLine({ time, frame }: TimedFrame, pattern: CompiledPattern): string {
+  const signals = pattern.signalsOf(frame);
+  return line(time, formatFrame(frame) + (signals === undefined ? '' : `  ${signals}`));
+}
 
 /** The frames that come nearest to explaining a failure: those that match, those of the id, or all. */
 export function nearestFrames(
@@ -49,21 +52,35 @@ export function nearestFrames(
   aroundNs = 0,
 ): string[] {
   if (all.length === 0) return [`It ${verb} nothing.`];
+  const describe = (timed: TimedFrame): string => frameLine(timed, pattern);
   const matching = all.filter(({ frame }) => pattern.matches(frame));
   const earlier = Math.max(
     0,
     matching.filter(({ time }) => time < aroundNs).length - MOST_LISTED / 2,
   );
   const heading = `It ${verb} ${matching.length} that match${earlier > 0 ? `, ${earlier} of them before these` : ''}:`;
-  if (matching.length > 0) return listing(heading, matching.slice(earlier), frameLine);
+  if (matching.length > 0) return listing(heading, matching.slice(earlier), describe);
+  const ofMessage = all.flatMap((timed) => {
+    const asked = pattern.askedOf?.(timed.frame);
+    return asked === undefined ? [] : [{ ...timed, asked }];
+  });
+  if (ofMessage.length > 0) {
+    // A cyclic message would fill the list with its first value.
+    const seen = new Set<string>();
+    return listing(
+      `It ${verb} ${ofMessage.length} of that message, but with other values. The first with each:`,
+      ofMessage.filter(({ asked }) => !seen.has(asked) && seen.add(asked)),
+      describe,
+    );
+  }
   const sameId = all.filter(({ frame }) => frame.id === pattern.id);
   if (sameId.length > 0)
     return listing(
       `It ${verb} ${sameId.length} with that id, but other content:`,
       sameId,
-      frameLine,
+      describe,
     );
-  return listing(`It ${verb} only ${all.length} other:`, all, frameLine);
+  return listing(`It ${verb} only ${all.length} other:`, all, describe);
 }
 
 /** Matching frames that the node tried to send. */
@@ -76,7 +93,7 @@ export function unsentFrames({ failed, node }: History, pattern: CompiledPattern
       : listing(
           'It gave up:',
           givenUp,
-          (event) => `${frameLine(event)}  ${event.status} (${event.cause!})`,
+          (event) => `${frameLine(event, pattern)}  ${event.status} (${event.cause!})`,
         )),
     ...(queued.length === 0 ? [] : [`It still has ${queued.length} queued.`]),
     ...(node.busState === 'error-active' ? [] : [`It is ${node.busState}.`]),
