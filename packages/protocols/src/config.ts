@@ -3,6 +3,7 @@ import { messageOf } from '@canloom/codecs';
 import type { NodeKind, Plugin } from '@canloom/core';
 import { list, mustBe, section, text } from '@canloom/core/config';
 import { z } from 'zod';
+import type { AtKeys } from './restbus/protection.js';
 import { planCycles, type RestbusConfig, startRestbus } from './restbus/restbus.js';
 
 const senders = z
@@ -42,11 +43,18 @@ const restbus: NodeKind<RestbusConfig> = {
   app(config, context) {
     const warn = (message: string): void =>
       context.warn(`the rest-bus of ${context.node}: ${message}`);
+    let place: readonly string[] = [];
+    const at: AtKeys = (keys, work) => {
+      place = keys;
+      const result = work();
+      place = [];
+      return result;
+    };
     try {
-      const cycles = planCycles(context.dbc!, config, warn);
+      const cycles = planCycles(context.dbc!, config, warn, at);
       return (controller) => startRestbus(controller, cycles, warn, context.fail);
     } catch (error) {
-      throw context.error(messageOf(error));
+      throw context.error(messageOf(error), ...place);
     }
   },
 };

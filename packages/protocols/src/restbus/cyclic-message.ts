@@ -12,7 +12,7 @@ import type { CounterSignal, Guards } from './protection.js';
 
 const MOST_PAGES = 256;
 
-export type SignalValues = Readonly<Record<string, SignalValue | string>>;
+export type SignalValues = Readonly<Record<string, SignalValue | string | undefined>>;
 
 /** One choice of every selector. */
 interface Page {
@@ -34,6 +34,13 @@ export class CyclicMessage {
     readonly definition: DbcMessage,
     readonly guards: Guards = { counters: [], checksums: [] },
   ) {
+    const selector = [...guards.counters, ...guards.checksums].find(({ signal }) =>
+      definition.signals.some(({ multiplexing }) => multiplexing?.selector === signal.name),
+    );
+    if (selector)
+      throw invalidArgument(
+        `${definition.name}.${selector.signal.name} selects the pages, which go in turn: it cannot be a counter or checksum too`,
+      );
     this.#pages = this.#encode({});
   }
 
@@ -53,10 +60,12 @@ export class CyclicMessage {
         `${name}.${guarded.signal.name} is a counter or checksum, which the rest-bus works out`,
       );
     for (const signal of Object.keys(values)) this.dbc.signal(name, signal);
-    const merged = { ...this.#values, ...values };
+    const merged = Object.fromEntries(
+      Object.entries({ ...this.#values, ...values }).filter(([, value]) => value !== undefined),
+    );
     const pages = this.#encode(merged);
     const unsent = Object.keys(values).find(
-      (signal) => !pages.some(([page]) => page.signals.has(signal)),
+      (signal) => values[signal] !== undefined && !pages.some(([page]) => page.signals.has(signal)),
     );
     if (unsent !== undefined)
       throw invalidArgument(
@@ -145,7 +154,7 @@ export class CyclicMessage {
   }
 }
 
-function checkValue(message: DbcMessage, signal: DbcSignal, value: SignalValue | string): void {
+function checkValue(message: DbcMessage, signal: DbcSignal, value: SignalValues[string]): void {
   dbcOf([{ ...message, signals: [{ ...signal, multiplexing: undefined }] }]).encode(message.name, {
     [signal.name]: value,
   });

@@ -8,7 +8,7 @@ import {
 } from '@canloom/codecs';
 import { checkOptionNames } from '@canloom/core';
 import { ALGORITHMS, type Checksum, type ChecksumInput } from './checksums.js';
-import { findSignals } from './signal-names.js';
+import { broadestFirst, findSignals } from './signal-names.js';
 
 /** In raw values. By default it counts by 1 from 0 to the signal's limit, or to what its bits hold. */
 export interface Counter {
@@ -109,23 +109,41 @@ export interface Guards {
   readonly checksums: ChecksumSignal[];
 }
 
+/** Does the work, so that what it throws is put down to these keys of the config. */
+export type AtKeys = <Result>(keys: readonly string[], work: () => Result) => Result;
+
 /** Those of each message that has any. `among` names the messages, for errors. */
 export function guardsOf(
   messages: readonly DbcMessage[],
   { counters = [], checksums = {} }: Protection,
   among: string,
+  at: AtKeys = (_, work) => work(),
 ): Map<DbcMessage, Guards> {
-  const guards = new Map<DbcMessage, Guards>();
-  const of = (message: DbcMessage): Guards =>
-    guards.get(message) ?? guards.set(message, { counters: [], checksums: [] }).get(message)!;
-  const named = Array.isArray(counters)
-    ? (counters as string[]).map((name) => [name, null] as const)
+  const counterOf = new Map<DbcSignal, CounterSignal>();
+  const checksumOf = new Map<DbcSignal, ChecksumSignal>();
+  const isList = Array.isArray(counters);
+  const named: [string, Counter | null][] = isList
+    ? (counters as string[]).map((name) => [name, null])
     : Object.entries(counters as Record<string, Counter | null>);
-  for (const [name, counter] of named)
-    for (const [message, signal] of findSignals(messages, name, among))
-      of(message).counters.push(new CounterSignal(signal, counter ?? {}));
-  for (const [name, checksum] of Object.entries(checksums))
-    for (const [message, signal] of findSignals(messages, name, among))
-      of(message).checksums.push(new ChecksumSignal(message, signal, checksum));
-  return guards;
+  for (const [name, counter] of broadestFirst(named))
+    at(isList ? ['counters'] : ['counters', name], () => {
+      for (const [, signal] of findSignals(messages, name, among))
+        counterOf.set(signal, new CounterSignal(signal, counter ?? {}));
+    });
+  for (const [name, checksum] of broadestFirst(Object.entries(checksums)))
+    at(['checksums', name], () => {
+      for (const [message, signal] of findSignals(messages, name, among)) {
+        if (counterOf.has(signal))
+          throw invalidArgument(`${message.name}.${signal.name} is a counter already`);
+        checksumOf.set(signal, new ChecksumSignal(message, signal, checksum));
+      }
+    });
+  const guards = messages.map((message): [DbcMessage, Guards] => [
+    message,
+    {
+      counters: message.signals.flatMap((signal) => counterOf.get(signal) ?? []),
+      checksums: message.signals.flatMap((signal) => checksumOf.get(signal) ?? []),
+    },
+  ]);
+  return new Map(guards.filter(([, own]) => own.counters.length + own.checksums.length > 0));
 }

@@ -2,7 +2,6 @@ import {
   type Dbc,
   type DbcMessage,
   describeUnknown,
-  type Duration,
   invalidArgument,
   j1939Messages,
   MAX_FD_BYTES,
@@ -17,8 +16,8 @@ import {
 } from '@canloom/core';
 import { type Subscription, switchMap, timer } from 'rxjs';
 import { CyclicMessage, type SignalValues } from './cyclic-message.js';
-import { guardsOf, type Protection } from './protection.js';
-import { findSignals } from './signal-names.js';
+import { type AtKeys, guardsOf, type Protection } from './protection.js';
+import { broadestFirst, findSignals } from './signal-names.js';
 
 /** On the controller itself, so that another installed copy of Canloom finds it too. */
 const RESTBUS = Symbol.for('canloom.restbus');
@@ -38,7 +37,7 @@ export interface RestbusConfig extends Protection {
 export interface Restbus {
   /** The names of those that it sends. */
   readonly messages: readonly string[];
-  /** From its next frame on. A selector that is set keeps the message to that page. */
+  /** From its next frame on. A selector that is set keeps the message to that page; `undefined` unsets a signal. */
   set(message: string, signals: SignalValues): void;
   stop(message: string): void;
   /** Its first frame goes at once. */
@@ -49,11 +48,13 @@ export interface Restbus {
   spoilChecksum(message: string, isSpoiled?: boolean): void;
 }
 
-/** Throws unless the node has a `restbus`. */
+/** Throws unless the node has a `restbus` that has started, as all have after an app's first `await`. */
 export function restbusOf(node: Controller): Restbus {
   const found = (node as { [RESTBUS]?: Restbus } | undefined)?.[RESTBUS];
   if (found === undefined)
-    throw invalidArgument('restbusOf() takes a node that has restbus in its config');
+    throw invalidArgument(
+      'restbusOf() takes a node that has restbus in its config; an app may start before it, so call this after an await',
+    );
   return found;
 }
 
@@ -67,13 +68,21 @@ export function planCycles(
   dbc: Dbc,
   config: RestbusConfig,
   warn: (message: string) => void,
+  at: AtKeys,
 ): Cycle[] {
   const { every = {}, signals = {} } = config;
-  const periodOf = ({ name, cycleTimeNs }: DbcMessage): number | undefined =>
-    Object.hasOwn(every, name) ? checkSpan(`every.${name}`, every[name] as Duration) : cycleTimeNs;
-  const own = messagesOf(dbc, config);
-  const stray = Object.keys(every).find((name) => !own.includes(dbc.message(name)));
-  if (stray !== undefined) throw invalidArgument(`every: the sender of ${stray} is left out`);
+  const own = messagesOf(dbc, config, at);
+  const periods = new Map(own.map((message) => [message, message.cycleTimeNs]));
+  for (const [name, period] of Object.entries<unknown>(every))
+    at(['every', name], () => {
+      const message = dbc.message(name);
+      if (!periods.has(message)) throw invalidArgument(`the sender of ${name} is left out`);
+      // A bare 10 would be taken for nanoseconds.
+      if (typeof period !== 'string')
+        throw invalidArgument(`must be a duration with a unit, such as 10ms, not ${quote(period)}`);
+      periods.set(message, checkSpan('the period', period));
+    });
+  const periodOf = (message: DbcMessage): number | undefined => periods.get(message);
   const ofJ1939 = new Set(j1939Messages(dbc));
   const cyclic = own.filter((message) => periodOf(message) !== undefined);
   const sent = cyclic.filter(
@@ -89,32 +98,40 @@ export function planCycles(
       'its senders have no message with a GenMsgCycleTime: give periods in `every`',
     );
   const among = 'what it sends';
-  const guards = guardsOf(sent, config, among);
+  const guards = guardsOf(sent, config, among, at);
   const messages = new Map(
     sent.map((message) => [message, new CyclicMessage(dbc, message, guards.get(message))]),
   );
-  for (const [name, value] of Object.entries(signals)) {
-    const named =
+  const values = Object.entries(signals).flatMap(
+    ([name, value]): [path: string, SignalValues[string], keys: string[]][] =>
       typeof value === 'object'
-        ? Object.entries(value).map(([signal, each]) => [`${name}.${signal}`, each] as const)
-        : [[name, value] as const];
-    for (const [path, each] of named)
+        ? Object.entries(value).map(([signal, each]) => [`${name}.${signal}`, each, [name, signal]])
+        : [[name, value, [name]]],
+  );
+  for (const [path, value, keys] of broadestFirst(values))
+    at(['signals', ...keys], () => {
       for (const [message, signal] of findSignals(sent, path, among))
-        messages.get(message)!.set({ [signal.name]: each });
-  }
+        messages.get(message)!.set({ [signal.name]: value });
+    });
   return sent.map((message) => ({ message: messages.get(message)!, periodNs: periodOf(message)! }));
 }
 
-function messagesOf({ nodes, messages }: Dbc, { except, only }: RestbusConfig): DbcMessage[] {
+function messagesOf(
+  { nodes, messages }: Dbc,
+  { except, only }: RestbusConfig,
+  at: AtKeys,
+): DbcMessage[] {
   if (except && only) throw invalidArgument('it takes except or only, not both');
   const known = new Set([
     ...nodes.map(({ name }) => name),
     ...messages.flatMap(({ senders }) => senders),
   ]);
   const named = only ?? except ?? [];
-  const stray = named.find((name) => !known.has(name));
-  if (stray !== undefined)
-    throw invalidArgument(`the DBC has no sender ${describeUnknown(stray, known)}`);
+  at([only ? 'only' : 'except'], () => {
+    const stray = named.find((name) => !known.has(name));
+    if (stray !== undefined)
+      throw invalidArgument(`the DBC has no sender ${describeUnknown(stray, known)}`);
+  });
   return messages.filter(
     ({ senders }) => senders.some((name) => named.includes(name)) === (only !== undefined),
   );
@@ -188,9 +205,18 @@ export function startRestbus(
       void (guarded(name, 'checksums').isChecksumSpoiled = isSpoiled),
   };
   Object.defineProperty(controller, RESTBUS, { value: restbus });
-  // Each starts at its own share of its period, so that they do not all come at once.
+  const shortestNs = Math.min(...cycles.map(({ periodNs }) => periodNs));
   cycles.forEach((cycle, place) =>
-    start(cycle, Math.round((cycle.periodNs * place) / cycles.length / 1000) * 1000),
+    start(cycle, phaseOf(place / cycles.length, cycle.periodNs, shortestNs)),
   );
   return () => running.forEach((subscription) => subscription.unsubscribe());
+}
+
+/**
+ * About that share of its period, and exactly that share into one of the shortest. By its own period
+ * alone, half of 20 ms would meet every second frame of a message that goes each 10 ms.
+ */
+function phaseOf(share: number, periodNs: number, shortestNs: number): number {
+  const rounds = Math.floor(share * Math.floor(periodNs / shortestNs));
+  return Math.round(((rounds + share) * shortestNs) / 1000) * 1000;
 }

@@ -1,5 +1,12 @@
 import { type DbcMessage, type DbcSignal, describeUnknown, invalidArgument } from '@canloom/codecs';
 
+/** Names that stand alone come first, so that a `Message.Signal` overrides them in any order. */
+export function broadestFirst<Entry extends readonly [string, ...unknown[]]>(
+  entries: readonly Entry[],
+): Entry[] {
+  return [...entries].sort(([a], [b]) => Number(a.includes('.')) - Number(b.includes('.')));
+}
+
 /** By `Message.Signal`, or by a signal's name alone in every message that has it. Throws if that is none. */
 export function findSignals(
   messages: readonly DbcMessage[],
