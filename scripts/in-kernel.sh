@@ -15,7 +15,7 @@ mount -t proc proc /proc
 mount -t sysfs sysfs /sys
 mount -t tmpfs tmpfs /run
 mkdir -p /dev/pts && mount -t devpts devpts /dev/pts
-for module in can can-raw can-dev vcan vxcan slcan sch_tbf; do
+for module in can can-raw can-j1939 can-dev vcan vxcan slcan sch_tbf; do
   busybox insmod "\$(find /usr/lib/uml/modules -name \$module.ko)"
 done
 ip link set lo up

@@ -54,6 +54,8 @@ interface Transfer {
   readonly length: number;
   readonly sinceNs: number;
   received: number;
+  /** Whether any frame has followed its start. */
+  hasFollowed: boolean;
   /** The sender's limit on packets at once, and the last that we asked for. */
   window: number;
   clearedUpTo: number;
@@ -69,7 +71,7 @@ export class Assembler implements Watcher<StampedFrame> {
   constructor(
     private readonly isFast: (pgn: number) => boolean,
     private readonly emit: (result: J1939Result) => void,
-    private readonly answer?: (to: number, data: Uint8Array) => void,
+    private readonly answer?: (asked: J1939Id, data: Uint8Array) => void,
   ) {}
 
   dueNs(): number {
@@ -148,6 +150,8 @@ export class Assembler implements Watcher<StampedFrame> {
         'interrupted',
         `address ${from.source} aborted it, as ${describeAbort(first!)},`,
       );
+    if (control === Control.End && answered)
+      return this.#drop(answered, 'sequence', 'it was acknowledged, but a frame was missed here');
     if (control !== Control.ClearToSend || answered === undefined) return;
     answered.dueNs = nowNs + ANSWER_TIMEOUT_NS;
     // The receiver may ask for packets again.
@@ -171,7 +175,7 @@ export class Assembler implements Watcher<StampedFrame> {
   }
 
   #takePacket(from: Origin, data: Readonly<Uint8Array>, nowNs: number): void {
-    const transfer = this.#open.get(keyOf(from)) ?? this.#stray(keyOf(from), from, data[0]);
+    const transfer = this.#continued(keyOf(from), from, data[0]);
     transfer.dueNs =
       nowNs + (transfer.transport === 'connection' ? ANSWER_TIMEOUT_NS : PACKET_TIMEOUT_NS);
     if (transfer.packets === undefined) return;
@@ -189,7 +193,7 @@ export class Assembler implements Watcher<StampedFrame> {
     const transfer =
       place === 0
         ? this.#start(key, origin, 'fast-packet', data[1]!, 0)
-        : (this.#open.get(key) ?? this.#stray(key, origin, place));
+        : this.#continued(key, origin, place);
     transfer.dueNs = nowNs + PACKET_TIMEOUT_NS;
     if (transfer.length > LONGEST_FAST_PACKET)
       this.#lose(transfer, 'malformed', 'it is too long for a fast packet,');
@@ -238,7 +242,7 @@ export class Assembler implements Watcher<StampedFrame> {
 
   #tell({ origin, transport, packets }: Transfer, data: Uint8Array): void {
     if (packets && transport === 'connection' && origin.destination !== GLOBAL_ADDRESS)
-      this.answer?.(origin.source, data);
+      this.answer?.(origin, data);
   }
 
   #refuseExtended(from: Origin, data: Readonly<Uint8Array>): void {
@@ -269,10 +273,21 @@ export class Assembler implements Watcher<StampedFrame> {
       sinceNs: this.#timeNs,
       packets: new Uint8Array(length + 1),
       received: 0,
+      hasFollowed: false,
       window: 0,
       clearedUpTo: 0,
     };
     this.#open.set(key, transfer);
+    return transfer;
+  }
+
+  /** The transfer of a frame that starts none. */
+  #continued(key: string, origin: Origin, number: number | undefined): Transfer {
+    const known = this.#open.get(key);
+    // After a loss, a frame 1 that follows others is of the next message, which is lost too.
+    const isOfNext = number === 1 && known?.hasFollowed === true && known.packets === undefined;
+    const transfer = known && !isOfNext ? known : this.#stray(key, origin, number);
+    transfer.hasFollowed = true;
     return transfer;
   }
 

@@ -2,6 +2,7 @@ import type { Duration } from '@canloom/codecs';
 import type { ExchangeError } from '@canloom/core';
 import type { Observable } from 'rxjs';
 import type { J1939Message } from './assembler.js';
+
 /** Who a J1939 node is. */
 export interface J1939Options {
   /** Its 64-bit NAME. The lower wins an address, and with the top bit set it may move to a free one. */
@@ -18,7 +19,7 @@ export interface J1939Options {
 export interface J1939Node {
   /** Undefined while it has none. */
   readonly address: number | undefined;
-  /** The present address and each later one, 250 ms after it was claimed; null if it has lost and has none. */
+  /** The present address and each later one, 250 ms after its claim was sent; null if it has lost and has none. */
   readonly address$: Observable<number | null>;
   /** Whole messages to it and to all. */
   readonly received$: Observable<J1939Message>;

@@ -47,6 +47,8 @@ import {
 
 const [USUAL_PRIORITY, TRANSPORT_PRIORITY] = [6, 7];
 const MOST_WAITING = 1024;
+/** How often a request looks whether the long answers that it waits for were lost. */
+const POLL_NS = 10e6;
 const REFUSALS = [undefined, 'it does not have it', 'access is denied', 'it is busy'];
 const NOT_SUPPORTED = 1;
 
@@ -100,16 +102,18 @@ class Node implements J1939Node {
     this.errors$ = publish(this.#errors);
     this.#isFast = fastPacketTest(options.fastPackets);
     this.#long = new LongSender(clock, (pgn, to, data) =>
-      this.#transmit(pgn, to, data, TRANSPORT_PRIORITY),
+      this.#transmitClaimed(pgn, to, data, TRANSPORT_PRIORITY),
     );
     this.#assembler = new Assembler(
       this.#isFast,
       (result) => this.#take(result),
-      (to, data) =>
+      ({ source, destination }, data) => {
+        if (destination !== this.#claim.address) return;
         void this.#report(
           'a connection',
-          this.#transmit(Pgn.Connection, to, data, TRANSPORT_PRIORITY),
-        ),
+          this.#transmit(Pgn.Connection, source, data, TRANSPORT_PRIORITY),
+        );
+      },
     );
     this.#claim = new AddressClaim(options.name, options.address, clock, {
       announce: () => this.#announce(),
@@ -118,7 +122,7 @@ class Node implements J1939Node {
     const forNode = received$.pipe(filter((received) => this.#isForNode(received)));
     this.#life.add(
       forNode
-        .pipe(watchTime(clock, () => this.#assembler))
+        .pipe(watchTime<ReceivedFrame, never>(clock, () => this.#assembler))
         .subscribe({ complete: () => this.close() }),
     );
     this.#life.add(() => {
@@ -150,7 +154,7 @@ class Node implements J1939Node {
         else
           await (message.length > 8
             ? this.#long.send(pgn, to, message)
-            : this.#transmit(pgn, to, message, priority));
+            : this.#transmitClaimed(pgn, to, message, priority));
       } finally {
         this.#waiting--;
       }
@@ -170,7 +174,9 @@ class Node implements J1939Node {
     const isAbout = (message: J1939Message): boolean =>
       message.pgn === pgn ||
       (message.pgn === Pgn.Acknowledgement &&
-        readLittleEndian(message.data.subarray(5, 8)) === pgn);
+        readLittleEndian(message.data.subarray(5, 8)) === pgn &&
+        // It goes to all, and names who asked, or in older nodes nobody.
+        [this.address, GLOBAL_ADDRESS].includes(message.data[4]));
     const place = `${this.controller.name}, J1939 request for PGN ${checkPgn(pgn)} to ${to}`;
     if (this.address === undefined) await this.#report('a request', this.#awaitAddress());
     const listening = this.#messages
@@ -186,8 +192,10 @@ class Node implements J1939Node {
       const answers = new Map<number, J1939Message>();
       for (const endNs = clock.nowNs + timeoutNs; ;) {
         const isLate = clock.nowNs > endNs;
-        if (isLate && !this.#assembler.hasOpen(pgn, endNs)) break;
-        const answer = await inbox.take(isLate ? 10e6 : endNs - clock.nowNs);
+        const isOver = isLate && !this.#assembler.hasOpen(pgn, endNs);
+        // Once it is over, this still takes the answers that came together with the last.
+        const answer = await inbox.take(isLate && !isOver ? POLL_NS : endNs - clock.nowNs);
+        if (answer === undefined && isOver) break;
         if (answer === undefined) continue;
         const refusal = answer.pgn === pgn ? undefined : REFUSALS[answer.data[0]!];
         if (refusal && to !== GLOBAL_ADDRESS)
@@ -210,7 +218,7 @@ class Node implements J1939Node {
   #isForNode({ frame }: ReceivedFrame): boolean {
     if (!frame.extended) return false;
     const { pgn, source, destination } = splitJ1939Id(frame.id);
-    const isOwn = destination === this.#claim.address;
+    const isOwn = destination === this.#claim.address && destination !== NULL_ADDRESS;
     if (isOwn && pgn === Pgn.Connection) this.#long.hear(source, Uint8Array.from(frame.data));
     // A claim counts whoever it was sent to.
     return isOwn || destination === GLOBAL_ADDRESS || pgn === Pgn.AddressClaimed;
@@ -231,27 +239,30 @@ class Node implements J1939Node {
   }
 
   #answer({ source, destination }: J1939Message, pgn: number): void {
-    if (pgn === Pgn.AddressClaimed) return this.#announce();
-    if (this.address === undefined) return;
+    if (pgn === Pgn.AddressClaimed) return this.#claim.repeat();
+    // During a contest the answer waits, since nodes that start together do not finish together.
+    if (this.#claim.address === NULL_ADDRESS) return;
     const provide = this.options.provides?.[pgn];
     const isAskedAlone = destination !== GLOBAL_ADDRESS;
     const to = isAskedAlone && source !== NULL_ADDRESS ? source : GLOBAL_ADDRESS;
     const answering = async (): Promise<void> => {
+      if (this.address === undefined) await this.#awaitAddress();
+      if (isAskedAlone && destination !== this.address) return;
       if (provide) void this.send(pgn, provide(), { to });
-      else if (isAskedAlone)
+      else
         await this.#transmit(
           Pgn.Acknowledgement,
           GLOBAL_ADDRESS,
           connectionData(pgn, NOT_SUPPORTED, 0xff, 0xff, 0xff, source),
         );
     };
-    void this.#report(`the answer with PGN ${pgn}`, answering());
+    if (provide || isAskedAlone) void this.#report(`the answer with PGN ${pgn}`, answering());
   }
 
-  #announce(): void {
+  #announce(): Promise<void> {
     const data = new Uint8Array(8);
     new DataView(data.buffer).setBigUint64(0, this.options.name, true);
-    void this.#report(
+    return this.#report(
       'the address claim',
       this.#transmit(Pgn.AddressClaimed, GLOBAL_ADDRESS, data),
     );
@@ -278,8 +289,22 @@ class Node implements J1939Node {
     const sequence = this.#sequences.get(pgn) ?? 0;
     this.#sequences.set(pgn, (sequence + 1) % 8);
     await Promise.all(
-      fastPacketData(message, sequence).map((data) => this.#transmit(pgn, to, data, priority)),
+      fastPacketData(message, sequence).map((data) =>
+        this.#transmitClaimed(pgn, to, data, priority),
+      ),
     );
+  }
+
+  /** A message may have waited its turn while the address was lost, and the next does not stand yet. */
+  async #transmitClaimed(
+    pgn: number,
+    to: number,
+    data: Uint8Array,
+    priority: number,
+  ): Promise<void> {
+    if (this.address === undefined)
+      throw new ExchangeError('not-sent', 'another node took its address');
+    await this.#transmit(pgn, to, data, priority);
   }
 
   async #transmit(
@@ -290,8 +315,6 @@ class Node implements J1939Node {
   ): Promise<void> {
     if (this.#life.closed) throw new ExchangeError('closed', 'the node closed');
     const source = this.#claim.address;
-    if (source === NULL_ADDRESS && pgn !== Pgn.AddressClaimed)
-      throw new ExchangeError('not-sent', 'another node took its address');
     await this.controller.send({
       id: joinJ1939Id({ priority, pgn, source, destination }),
       extended: true,
