@@ -119,6 +119,19 @@ describe('time', () => {
     expect((await network.run({ for: '20ms' })).durationNs).toBe(20e6);
   });
 
+  test("libc's reading functions take 1 ms for 640,000 bytes", async () => {
+    const { network, firmware } = await stage('long reads');
+    await network.run();
+    const tookMs = firmware.read('statuses').map((tookUs) => Math.round(tookUs / 1000));
+    expect(tookMs.slice(0, 12)).toEqual(Array(12).fill(1));
+  });
+
+  test('they give what C says, and variable-length arrays leave no guard behind', async () => {
+    const { network, firmware } = await stage('strings');
+    await network.run();
+    expect(firmware.read('flag')).toBe(1);
+  });
+
   test('a refused call takes time, so that trying again fills no log', async () => {
     const { network, peer } = await stage('retry');
     const { nodes } = await network.run();
@@ -212,6 +225,9 @@ describe('a crash names its cause, function, line and time', () => {
     ['memcpy', 'main', 'memcpy', 'a write of 9 bytes overruns a local variable'],
     ['sprintf', 'main', 'sprintf', 'a write of 9 bytes overruns a local variable'],
     ['strcpy', 'main', 'strcpy', 'null pointer'],
+    ['strncat', 'main', 'strncat', 'null pointer'],
+    ['vsprintf', 'print_to', 'vsprintf', 'a write of 9 bytes overruns a local variable'],
+    ['array', 'fill', 'fill', 'a write of 1 byte overruns a local variable'],
     ['strlen', 'main', 'strlen', 'strlen() was given a pointer outside the memory'],
     ['recurse', 'recurse', 'recurse', 'the stack of 128 KiB overflowed'],
     ['huge', 'huge_frame', 'huge', 'the stack of 128 KiB overflowed'],

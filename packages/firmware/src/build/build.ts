@@ -1,6 +1,6 @@
 import { fork } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { createHash, randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, relative } from 'node:path';
 import { CanloomError, printable } from '@canloom/codecs';
@@ -76,7 +76,7 @@ function runBuilder(
   name: string,
   { signal, onProgress = showProgress }: BuildOptions,
 ): Promise<Outcome> {
-  const folder = mkdtempSync(join(tmpdir(), 'canloom-build-'));
+  const folder = join(tmpdir(), `canloom-build-${randomUUID()}`);
   const builder = fork(inPackage('dist/builder.js'), {
     execArgv: V8_FLAGS,
     serialization: 'advanced',

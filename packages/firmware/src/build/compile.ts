@@ -25,7 +25,8 @@ const COMMON_FLAGS = [
 ];
 
 const RUNTIME_FLAGS = [
-  ...['-O2', '-c', '-fno-builtin-malloc', `${OWN_FOLDER}runtime/runtime.c`],
+  ...['-O2', '-c', `${OWN_FOLDER}runtime/runtime.c`],
+  ...['malloc', 'strlen', 'strchr'].map((name) => `-fno-builtin-${name}`),
   ...Object.entries({ BUDGET_ADDRESS, MEMORY_BYTES, SHADOW_START, STACK_END }).map(
     ([name, value]) => `-D${name}=${value}u`,
   ),
@@ -48,16 +49,19 @@ const FIRMWARE_FLAGS = [
     '-mllvm',
     `-asan-mapping-offset=${SHADOW_START} -asan-instrumentation-with-call-threshold=0`,
   ),
-  ...prefixed(
-    '-mllvm',
-    '-asan-guard-against-version-mismatch=0 -asan-instrument-dynamic-allocas=0 -asan-stack-dynamic-alloca=0',
-  ),
+  ...prefixed('-mllvm', '-asan-guard-against-version-mismatch=0 -asan-stack-dynamic-alloca=0'),
 ];
 
-const WRAPPED =
-  'malloc free calloc realloc strcpy strcat strncpy sprintf snprintf __assert_fail abort'.split(
-    ' ',
-  );
+/** A guard behind each entry of a section would break a walk from its `__start_` to its `__stop_`. */
+const UNGUARDED_SECTIONS = ['section', '__section__'].map(
+  (name) => `-D${name}(name)=${name}(name),no_sanitize("address")`,
+);
+
+const WRAPPED = ['malloc', 'free', 'calloc', 'realloc'];
+
+/** Between two of the project's files. The linker only warns, and makes the call a trap. */
+const MISMATCH =
+  /warning: function signature mismatch: (.*)((?:\n>>> (?!.*(?:runtime\.o|\.a\(.*\))$).*){2})/gm;
 
 const LINKER_FLAGS = [
   '-mexec-model=reactor',
@@ -92,11 +96,20 @@ export async function compile(
     ...FIRMWARE_FLAGS,
     ...project.include.map((path) => `-I${PROJECT_FOLDER}${path}`),
     ...project.defines.map((define) => `-D${define}`),
+    ...(Object.values(project.files).some((text) => /\b__start_/.test(text))
+      ? UNGUARDED_SECTIONS
+      : []),
+    ...project.forced.flatMap((path) => ['-include', PROJECT_FOLDER + path]),
     ...project.flags,
     ...project.sources.map((path) => PROJECT_FOLDER + path),
     'runtime.o',
     ...LINKER_FLAGS,
     ...(project.sources.every((path) => path.endsWith('.c')) ? [] : ['-lc++', '-lc++abi']),
   ];
-  return runClang(toolchain, folder, args, { ...files, 'runtime.o': runtime.output });
+  const linked = await runClang(toolchain, folder, args, { ...files, 'runtime.o': runtime.output });
+  const messages = linked.messages.replace(
+    MISMATCH,
+    'error: the files disagree on the prototype of $1$2',
+  );
+  return messages === linked.messages ? linked : { output: undefined, messages };
 }

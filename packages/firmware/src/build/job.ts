@@ -6,7 +6,7 @@ export interface Job {
   readonly project: Project;
   readonly toolchain: Toolchain;
   readonly cacheFile: string;
-  /** Its own, which it removes. */
+  /** Its own, which it makes and removes. */
   readonly folder: string;
 }
 

@@ -9,6 +9,8 @@ export interface Project {
   readonly sources: readonly string[];
   readonly include: readonly string[];
   readonly defines: readonly string[];
+  /** The project's headers that `-include` names. They are no longer among the flags. */
+  readonly forced: readonly string[];
   readonly flags: readonly string[];
   /** Each with its content, a byte to a character. */
   readonly files: Readonly<Record<string, string>>;
@@ -48,17 +50,38 @@ export function readProject(given: FirmwareSources): {
   const stray = include.find((path) => !statOf(path)?.isDirectory());
   if (stray !== undefined) throw fileError(`there is no folder ${stray}`);
   const defines = definesOf(given);
-  const { files, folders } = gather(sources, include, defines);
+  const { forced, flags } = takeForced(given.flags ?? [], [...sources.map(dirname), ...include]);
+  const { files, folders } = gather([...sources, ...forced], include, defines);
   const root = commonFolder([...folders, ...include]);
   const inside = (path: string): string => relative(root, path).replaceAll(sep, '/');
   const project = {
     sources: sources.map(inside),
     include: include.map(inside),
     defines,
-    flags: given.flags ?? [],
+    forced: forced.map(inside),
+    flags,
     files: Object.fromEntries([...files].map(([path, text]) => [inside(path), text])),
   };
   return { root, project };
+}
+
+function takeForced(
+  given: readonly string[],
+  folders: readonly string[],
+): { forced: string[]; flags: string[] } {
+  const [forced, flags]: [string[], string[]] = [[], []];
+  for (const flag of given) {
+    const places = flags.at(-1) === '-include' ? folders : [];
+    const header = places
+      .map((folder) => resolve(folder, flag))
+      .find((path) => statOf(path)?.isFile());
+    if (header === undefined) flags.push(flag);
+    else {
+      flags.pop();
+      forced.push(header);
+    }
+  }
+  return { forced, flags };
 }
 
 function definesOf({ define = [] }: FirmwareSources): readonly string[] {

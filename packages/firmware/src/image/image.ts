@@ -83,9 +83,11 @@ export class Image {
     if (this.notes.format !== IMAGE_FORMAT)
       throw refusal('was built by a newer Canloom: build it again, or upgrade');
     const exported = WebAssembly.Module.exports(this.module).map((each) => each.name);
-    const main = MAINS.find((each) => exported.includes(each));
+    // libc has a `__main_void` too, which is good only for giving a main its arguments.
+    const main = MAINS.find((each) => each !== '__main_void' && exported.includes(each));
     if (main === undefined) throw refusal('has no main()');
-    this.main = main;
+    this.main =
+      main === '__main_argc_argv' && exported.includes('__main_void') ? '__main_void' : main;
   }
 
   /** As `file:line`. Undefined if that offset of the module is not in the firmware's own code. */

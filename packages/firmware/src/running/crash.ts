@@ -76,7 +76,7 @@ function placesOf(thrown: unknown, image: Image): Place[] {
   return sites
     .filter((site) => site.getFileName()?.startsWith('wasm:'))
     .map((site) => {
-      const name = site.getFunctionName()?.replace(/^\$|\(.*/g, '') ?? '?';
+      const name = site.getFunctionName()?.replace(/^\$?(?:__wrap_)?|\(.*/g, '') ?? '?';
       return {
         name: MAINS.includes(name) ? 'main' : name,
         line: image.lineAt(site.getColumnNumber()! - 1),

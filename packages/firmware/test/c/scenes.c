@@ -1,8 +1,10 @@
 /* One build for many tests: each sets `scene` before the first step. Tests find lines by their comments. */
 #include <assert.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -65,6 +67,8 @@ static void fill(uint8_t *bytes, int length) {
 }
 static int recurse(int depth) { return recurse(depth + 1) + 1; /* recurse */ }
 static void huge_frame(void) { volatile char room[200000]; room[0] = 0; /* huge */ }
+static void fill_array(int length, int filled) { uint8_t bytes[length]; canloom_delay_us(1); fill(bytes, filled); }
+static void print_to(char *to, const char *pattern, ...) { va_list values; va_start(values, pattern); vsprintf(to, pattern, values); /* vsprintf */ }
 int divide(int by) { return 100 / by; /* divide */ }
 void wait(void) { canloom_delay_us(1); }
 void spin(void) { while (!flag) {} /* spin */ }
@@ -100,6 +104,29 @@ static void all_calls(void) {
     *status++ = can_disable(CAN);
 }
 
+#define TIMED(call) { uint64_t before = canloom_micros(); count = (int)(call); canloom_delay_us(1); *status++ = canloom_micros() - before; }
+
+static void long_reads(void) {
+    char *text = memset(calloc(1, 640001), 'a', 640000);
+    int *status = statuses;
+    canloom_delay_us(1);
+    TIMED(memcmp(text, text, 640000)) TIMED(strcmp(text, text)) TIMED(strncmp(text, text, -1)) TIMED(strcasecmp(text, text))
+    TIMED(strlen(text)) TIMED(strnlen(text, 1 << 20)) TIMED(memchr(text, 0, 1 << 20)) TIMED(strchr(text, 'b')) TIMED(strrchr(text, 'b'))
+    TIMED(strstr(text, "b")) TIMED(strspn(text, "a")) TIMED(strcspn(text, "b"))
+}
+
+static void strings(void) {
+    char text[8] = "ab", *volatile abc = "abcabd";
+    assert(memcmp(abc, "abd", 2) == 0 && memcmp(abc, "ab\xff", 3) < 0 && memcmp(text + 2, "\0a", 2) < 0);
+    assert(strcmp(abc, text) > 0 && strncmp(abc, text, 2) == 0 && strcasecmp(text, "AB") == 0 && strncasecmp(abc, "ABD", 3) < 0);
+    assert(strchr(abc, 0) == abc + 6 && !strchr(abc, 'x') && memchr(abc, 'c', 3) == abc + 2 && !memchr(abc, 'c', 2));
+    assert(strstr(abc, "abd") == abc + 3 && !strstr(abc, "bde") && strstr(abc + 6, "") == abc + 6);
+    assert(strspn(abc, "ba") == 2 && strcspn(abc, "dx") == 5 && strcspn(abc, "x") == 6);
+    assert(strcmp(strcat(strncat(text, abc, 3), "yz"), "ababcyz") == 0);
+    for (int length = 1; length < 200; length++) fill_array(length, length);
+    flag = 1;
+}
+
 #define SCENE(name) if (strcmp(scene, name) == 0)
 
 int main(void) {
@@ -110,6 +137,8 @@ int main(void) {
     SCENE("empty loop") for (;;) {}
     SCENE("zero delay") for (;;) canloom_delay_us(0);
     SCENE("big memset") for (void *block = malloc(1 << 22);;) memset(block, 0, 1 << 22);
+    SCENE("long reads") long_reads();
+    SCENE("strings") strings();
     SCENE("compute") { for (count = 0; count < 100000; count++) {} times[0] = canloom_micros(); }
     SCENE("delays") { start(note); canloom_delay_us(5000); times[0] = canloom_micros(); usleep(1000); sleep(2); times[2] = canloom_micros(); times[3] = time(NULL); }
     SCENE("wait") { start(note); canloom_wait_for_interrupt(); times[0] = canloom_micros(); }
@@ -133,6 +162,9 @@ int main(void) {
     SCENE("memcpy") memcpy(local, scene, eight + 1); /* memcpy */
     SCENE("sprintf") sprintf((char *)local, "%d", 10000000 * eight); /* sprintf */
     SCENE("strcpy") strcpy((char *)zero, scene); /* strcpy */
+    SCENE("strncat") strncat((char *)zero, scene, 2); /* strncat */
+    SCENE("vsprintf") print_to((char *)local, "%d", 10000000 * eight);
+    SCENE("array") fill_array(eight, 9);
     SCENE("strlen") count = strlen((char *)0x30000000); /* strlen */
     SCENE("recurse") recurse(0);
     SCENE("huge") huge_frame();
