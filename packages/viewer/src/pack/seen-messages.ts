@@ -106,7 +106,10 @@ export class SeenMessages {
     let seen = this.#seen.get(idKey(whole));
     if (isAssembled) this.#longBytes += whole.data.length + 32;
     const isFull = isAssembled && this.#longBytes > MOST_LONG_BYTES;
-    if (isFull || (seen === undefined && this.#seen.size >= MOST_IDS)) return void this.#leftOut++;
+    if (isFull || (seen === undefined && this.#seen.size >= MOST_IDS)) {
+      this.#leftOut++;
+      return;
+    }
     seen ??= this.#meet(definition, {
       ...definition,
       id: whole.id,
