@@ -40,6 +40,7 @@ const restbus: NodeKind<RestbusConfig> = {
     every: table<RestbusConfig['every']>('periods by message, such as { Motor: 10ms }'),
   }),
   needsDbc: () => [],
+  startsFirst: true,
   app(config, context) {
     const warn = (message: string): void =>
       context.warn(`the rest-bus of ${context.node}: ${message}`);

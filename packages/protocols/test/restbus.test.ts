@@ -154,9 +154,8 @@ describe('while it runs', () => {
     ['its own node', (restbus, app) => ({ car: { app, restbus }, ecu: {} })],
     ['a later node', (restbus, app) => ({ car: { restbus }, ecu: { app } })],
     ['an earlier node', (restbus, app) => ({ ecu: { app }, car: { restbus } })],
-  ])('an app of %s steers it after an await', async (_, nodesOf) => {
-    const app = async (__, { nodes }) => {
-      await Promise.resolve();
+  ])('an app of %s steers it as it starts', async (_, nodesOf) => {
+    const app = (__, { nodes }) => {
       restbusOf(nodes.car).set('Engine', { Rpm: 5 });
     };
     const { network, car } = await testNetwork(nodesOf({}, app), {

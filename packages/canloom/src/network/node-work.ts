@@ -33,6 +33,7 @@ export class NodeWork {
   readonly #closing = new AbortController();
   readonly #streams: AsyncIterator<unknown>[] = [];
   readonly #dbcs = new Map<string, Dbc>();
+  #firstApps = 0;
   #isEndless = false;
   #engine: Engine | undefined;
   /** Nodes that an app starts by itself. */
@@ -115,7 +116,7 @@ export class NodeWork {
     if (kind.app) {
       const app: unknown = await kind.app(options, context);
       if (typeof app !== 'function') throw context.error("its plugin's app() must give a function");
-      this.#apps.push([node, app as App]);
+      this.#apps.splice(kind.startsFirst ? this.#firstApps++ : Infinity, 0, [node, app as App]);
       if (kind.drives) for (const name of [node, ...kind.drives(options)]) this.driven.add(name);
     }
     if (kind.traffic === undefined) return;

@@ -26,6 +26,8 @@ export interface NodeKind<Options = unknown> {
    * start uninitialised, and count as having an app.
    */
   drives?(options: Options): readonly string[];
+  /** Its app starts before those of other kinds, which can then reach what it sets up. */
+  readonly startsFirst?: boolean;
   /** Code that runs on the node. It chooses what it receives, and a rerun compares what it sends. */
   app?(options: Options, context: NodeContext): App | Promise<App>;
   /** Frames that the node sends by the clock. */

@@ -48,13 +48,11 @@ export interface Restbus {
   spoilChecksum(message: string, isSpoiled?: boolean): void;
 }
 
-/** Throws unless the node has a `restbus` that has started, as all have after an app's first `await`. */
+/** Throws unless the node has a `restbus`. */
 export function restbusOf(node: Controller): Restbus {
   const found = (node as { [RESTBUS]?: Restbus } | undefined)?.[RESTBUS];
   if (found === undefined)
-    throw invalidArgument(
-      'restbusOf() takes a node that has restbus in its config; an app may start before it, so call this after an await',
-    );
+    throw invalidArgument('restbusOf() takes a node that has restbus in its config');
   return found;
 }
 
