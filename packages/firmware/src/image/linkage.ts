@@ -1,5 +1,5 @@
-/** The names that clang gives `main`, by its parameters and its own version. */
-export const MAINS = ['__main_void', '__main_argc_argv', '__original_main', 'main'];
+/** The names that clang gives `main`, by its parameters and its own version. libc may add the later ones. */
+export const MAINS = ['main', '__main_argc_argv', '__original_main', '__main_void'];
 
 /** What firmware and its runtime import, beside WASI. */
 export const HOST_FUNCTIONS = [
