@@ -58,7 +58,7 @@ export type { Fault, FaultConfig, FaultContext, FaultKind } from './faults/fault
 export type { Criteria } from './faults/selection.js';
 export { type IsoTpChannel, type IsoTpMessage, openIsoTp } from './isotp/channel.js';
 export { type IsoTpResult, reassembleIsoTp } from './isotp/reassemble-iso-tp.js';
-export type { IsoTpOptions } from './isotp/settings.js';
+export type { ChannelOptions, IsoTpOptions } from './isotp/settings.js';
 export { readPlace } from './log/checkpoint.js';
 export { ColumnPacker } from './log/columns/column-packer.js';
 export { ColumnReader, type MakeEntry } from './log/columns/column-reader.js';

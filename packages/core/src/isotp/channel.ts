@@ -17,7 +17,7 @@ import type { Id } from './addressing.js';
 import type { ChannelLink } from './link.js';
 import { Receiver } from './receiver.js';
 import { Sender } from './sender.js';
-import { checkSettings, type IsoTpOptions } from './settings.js';
+import { checkSettings, type ChannelOptions } from './settings.js';
 
 /** A whole message that an ISO-TP channel received. */
 export interface IsoTpMessage {
@@ -48,7 +48,7 @@ export interface IsoTpChannel {
 }
 
 /** Opens a channel that sends and receives at once, by ISO 15765-2. It listens until it is closed. */
-export function openIsoTp(controller: Controller, options: IsoTpOptions): IsoTpChannel {
+export function openIsoTp(controller: Controller, options: ChannelOptions): IsoTpChannel {
   checkController("openIsoTp's first argument", controller);
   const settings = checkSettings(options, controller.clock);
   const { txId, format, peers, rxAddress, isFunctional, functionalId, ownId } = settings;

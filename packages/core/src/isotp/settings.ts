@@ -12,6 +12,7 @@ import {
 import type { Clock } from '../clock/clock.js';
 import { checkBoolean, checkInteger } from '../node/arguments.js';
 import { checkCount, checkOptionNames, checkSpan } from '../operators/parts/options.js';
+import type { FrameId } from '../operators/parts/selection.js';
 import { type Addressing, type AddressingOptions, checkAddressing } from './addressing.js';
 
 const FD_FRAME_BYTES = [8, 12, 16, 20, 24, 32, 48, 64];
@@ -19,7 +20,7 @@ const DEFAULT_MAX_LENGTH = 2 ** 20;
 const LONGEST_MESSAGE = 2 ** 30;
 
 /** The addresses, pace and limits of an ISO-TP channel. */
-export interface IsoTpOptions extends AddressingOptions {
+export interface ChannelOptions extends AddressingOptions {
   /** Extended addressing, given together: the first byte of the frames sent, and of those taken. */
   readonly txAddress?: number;
   readonly rxAddress?: number;
@@ -43,6 +44,11 @@ export interface IsoTpOptions extends AddressingOptions {
   readonly maxLength?: number;
 }
 
+/** Those of a channel with one peer. */
+export interface IsoTpOptions extends ChannelOptions {
+  readonly rxId: FrameId;
+}
+
 const OPTION_NAMES = Object.keys({
   txId: 0,
   rxId: 0,
@@ -60,7 +66,7 @@ const OPTION_NAMES = Object.keys({
   timeout: 0,
   maxWaits: 0,
   maxLength: 0,
-} satisfies Record<keyof IsoTpOptions, 0>);
+} satisfies Record<keyof ChannelOptions, 0>);
 
 export interface Limits {
   readonly timeoutNs: number;
@@ -78,17 +84,17 @@ export interface Settings extends Limits, Addressing {
   readonly maxWaits: number;
 }
 
-export function checkLimits(options: Pick<IsoTpOptions, 'timeout' | 'maxLength'>): Limits {
+export function checkLimits(options: Pick<ChannelOptions, 'timeout' | 'maxLength'>): Limits {
   return {
     timeoutNs: checkSpan('timeout', options.timeout ?? '1s'),
     maxLength: checkCount('maxLength', options.maxLength ?? DEFAULT_MAX_LENGTH, LONGEST_MESSAGE),
   };
 }
 
-export function checkSettings(options: IsoTpOptions, clock: Clock): Settings {
+export function checkSettings(options: ChannelOptions, clock: Clock): Settings {
   checkOptionNames('openIsoTp', options, OPTION_NAMES);
 
-  const byteOf = (name: keyof IsoTpOptions): number | undefined =>
+  const byteOf = (name: keyof ChannelOptions): number | undefined =>
     options[name] === undefined ? undefined : checkInteger(name, options[name], 0xff);
   const fd = checkBoolean('fd', options.fd ?? false);
   const brs = checkBoolean('brs', options.brs ?? fd);

@@ -1,5 +1,10 @@
 import { bytesToHex, hex, invalidArgument, quote } from '@canloom/codecs';
-import { checkController, type Controller, ExchangeError, type IsoTpOptions } from '@canloom/core';
+import {
+  checkController,
+  type Controller,
+  ExchangeError,
+  type ChannelOptions,
+} from '@canloom/core';
 import { groupsOf } from '../bytes.js';
 import { decodeObdValue, obdNameOf, type ObdValueName, scalingOf } from './obd-values.js';
 import { Service } from './services.js';
@@ -15,7 +20,7 @@ export const CODE_SERVICES = {
 const VIN_LENGTH = 17;
 
 /** By default it asks on 0x7DF. For a vehicle with 29-bit ids, `txId` is 0x18DB33F1. */
-export interface ObdOptions extends Partial<IsoTpOptions>, TesterTiming {}
+export interface ObdOptions extends Partial<ChannelOptions>, TesterTiming {}
 
 /** What one ECU said. `id` is the one that it answers on. */
 type FromEcu<Result> = (Result & { readonly id: number })[];

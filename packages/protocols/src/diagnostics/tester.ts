@@ -5,7 +5,7 @@ import {
   ExchangeError,
   type IsoTpChannel,
   type IsoTpMessage,
-  type IsoTpOptions,
+  type ChannelOptions,
   openIsoTp,
 } from '@canloom/core';
 import { Inbox, Turns } from '../inbox.js';
@@ -45,7 +45,7 @@ export class Tester {
 
   constructor(
     private readonly controller: Controller,
-    { p2, p2Star, ...options }: IsoTpOptions & TesterTiming,
+    { p2, p2Star, ...options }: ChannelOptions & TesterTiming,
   ) {
     this.#timing = { p2, p2Star };
     this.adoptTiming(50e6, 5e9);

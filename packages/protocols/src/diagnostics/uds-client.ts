@@ -6,7 +6,7 @@ import {
   checkSpan,
   type Controller,
   ExchangeError,
-  type IsoTpOptions,
+  type ChannelOptions,
 } from '@canloom/core';
 import { interval, type Observable, type Subscription } from 'rxjs';
 import { bigEndian, groupsOf, readBigEndian } from '../bytes.js';
@@ -22,7 +22,7 @@ const BY_STATUS_MASK = 0x02;
 const ADDRESS_FORMAT = 0x44;
 
 /** The ids and pace of ISO-TP, and how long to wait. Frames are filled with 0xAA unless `padding` says otherwise. */
-export interface UdsOptions extends IsoTpOptions, TesterTiming {}
+export interface UdsOptions extends ChannelOptions, TesterTiming {}
 
 /** A trouble code as in `P0301-1A`, with its status bits. */
 export interface TroubleCode {

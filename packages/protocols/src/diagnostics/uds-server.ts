@@ -4,7 +4,7 @@ import {
   type Controller,
   type ExchangeError,
   type IsoTpMessage,
-  type IsoTpOptions,
+  type ChannelOptions,
   openIsoTp,
   sameValue,
   Timer,
@@ -62,7 +62,7 @@ export interface UdsServer {
  */
 export function serveUds(
   controller: Controller,
-  options: IsoTpOptions,
+  options: ChannelOptions,
   table: EcuTable,
 ): UdsServer {
   checkController("serveUds's first argument", controller);
@@ -151,7 +151,7 @@ export function serveUds(
   };
 }
 
-function usualFunctionalId({ rxId }: IsoTpOptions): number | undefined {
+function usualFunctionalId({ rxId }: ChannelOptions): number | undefined {
   if (typeof rxId !== 'number') return undefined;
   if (rxId >= 0x7e0 && rxId <= 0x7e7) return 0x7df;
   return rxId >>> 16 === 0x18da ? 0x18db_3300 | (rxId & 0xff) : undefined;
