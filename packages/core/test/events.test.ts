@@ -133,7 +133,7 @@ test('streams complete on close, and a bus fault is no error of theirs', async (
   expect(endings).toEqual([]);
   await network.close();
   streams.forEach(watch);
-  expect(endings).toEqual(new Array(20).fill('complete'));
+  expect(endings).toEqual(new Array(22).fill('complete'));
 });
 
 test('an async handler that rejects is reported like one that throws', async () => {
