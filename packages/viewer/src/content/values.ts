@@ -1,4 +1,4 @@
-import type { Dbc, DbcMessage, DbcSchema, Frame, SignalValue } from '@canloom/codecs';
+import type { Dbc, DbcMessage, Frame, SignalValue } from '@canloom/codecs';
 import { type Convention, unavailableIn } from '@canloom/protocols';
 
 const PARTIAL = { partial: true };
@@ -7,7 +7,7 @@ export type Values = Partial<Record<string, SignalValue>>;
 
 /** What a frame of the message has. "Not available" is NaN, which leaves a gap in a plot. */
 export function valueReader(
-  dbc: Dbc<DbcSchema>,
+  dbc: Dbc,
   message: DbcMessage,
   convention: Convention | undefined,
 ): (frame: Frame) => Values {

@@ -1,10 +1,4 @@
-import {
-  createDbc,
-  createFrame,
-  type DbcSignal,
-  type Frame,
-  type SignalValue,
-} from '@canloom/codecs';
+import { createFrame, dbcOf, type DbcSignal, type Frame, type SignalValue } from '@canloom/codecs';
 import { idKey } from '@canloom/core';
 import type { LongMessage, SeenMessage, SignalChoice } from '../../content/content.js';
 import { valueReader, type Values } from '../../content/values.js';
@@ -34,8 +28,7 @@ export class Signals {
     private readonly overview: Overview,
   ) {
     const messages = [...(recording.summary.messages ?? [])].sort((a, b) => idKey(a) - idKey(b));
-    const blank = { version: '', nodes: [], comment: undefined, warnings: [] };
-    const dbc = createDbc({ ...blank, messages, valueTables: new Map(), attributes: new Map() });
+    const dbc = dbcOf(messages);
     this.#readers = new Map(
       messages.map((each) => [idKey(each), valueReader(dbc, each, each.convention)]),
     );
